@@ -60,11 +60,11 @@ def farm(size, draw):
 
 
 def choice_at(controller, wind_ms_t):
-    fleet, budgets = controller.fleet, controller.budgets
-    mode_m1 = np.arange(fleet.stop + 1)[:, None]
+    turbines, budgets = controller.turbines, controller.budgets
+    mode_m1 = np.arange(turbines.stop + 1)[:, None]
     energy_mtb = controller.acoustics.energy("permit", mode_m1, wind_ms_t)
     return Choice(
-        fleet.power_kw(mode_m1, wind_ms_t).T, energy_mtb.swapaxes(0, 1), budgets.rate_b, fleet.runs_tm
+        turbines.power_kw(mode_m1, wind_ms_t).T, energy_mtb.swapaxes(0, 1), budgets.rate_b, turbines.runs_tm
     )
 
 
@@ -89,7 +89,7 @@ def none_reaches(choice, value):
 def choices(controller, draw, count, prove):
     seconds, gaps, proven = [], [], 0
     for _ in range(count):
-        choice = choice_at(controller, draw.uniform(8, 14) * draw.normal(1, 0.08, len(controller.fleet.t)))
+        choice = choice_at(controller, draw.uniform(8, 14) * draw.normal(1, 0.08, len(controller.turbines.t)))
         started_s = time.perf_counter()
         value = choice.value(good_modes(choice, controller.solve_limit_s, thorough=True))
         seconds.append(time.perf_counter() - started_s)
@@ -104,14 +104,16 @@ def choices(controller, draw, count, prove):
 
 
 def hour(controller, draw):
-    fleet, state = controller.fleet, controller.start()
-    gust_t, queue = np.zeros(len(fleet.t)), [np.zeros_like(fleet.t)] * SWITCH_CYCLES
+    turbines, state = controller.turbines, controller.start()
+    gust_t, queue = np.zeros(len(turbines.t)), [np.zeros_like(turbines.t)] * SWITCH_CYCLES
     seconds, steps = [], 3600 // CYCLE_S
     power_kw = energy_b = value_tm = cost_tmb = 0.0
     for time_s in np.arange(DUSK_S - 300, DUSK_S + 3600, CYCLE_S):
         gust_t = 0.85 * gust_t + 0.53 * draw.normal(size=len(gust_t))
         wind_t, mode_t = 12 * (1 + 0.05 * gust_t), queue.pop(0)
-        signals = zip(mode_t.tolist(), wind_t.tolist(), fleet.power_kw(mode_t, wind_t).tolist(), strict=True)
+        signals = zip(
+            mode_t.tolist(), wind_t.tolist(), turbines.power_kw(mode_t, wind_t).tolist(), strict=True
+        )
         readings = tuple(Reading(time_s, f"m{mode}", wind, power, 270.0) for mode, wind, power in signals)
         started_s = time.perf_counter()
         state, decision = controller.step(state, Snapshot(time_s, readings))
@@ -120,7 +122,7 @@ def hour(controller, draw):
         if time_s >= DUSK_S:
             choice = choice_at(controller, wind_t)
             power_kw += choice.value(mode_t)
-            energy_b += choice.cost_tmc[fleet.t, mode_t].sum(0)
+            energy_b += choice.cost_tmc[turbines.t, mode_t].sum(0)
             value_tm, cost_tmb = value_tm + choice.value_tm, cost_tmb + choice.cost_tmc
     mean = choice._replace(value_tm=value_tm / steps, cost_tmc=cost_tmb / steps)
     print(

@@ -37,7 +37,7 @@ def recovery_errors_db(acoustics, year, days, background, runs):
         recording = with_stops(days_from(year, rng.integers(0, 366 - days), days), rng)
         log = sound_log(site, recording, site.receivers[r].name, rng, planted_db, background)
         farm = FarmRecord(recording)
-        heard, _ = observe(acoustics.fleet, farm, heard_at(acoustics, farm, r), log)
+        heard, _ = observe(acoustics.turbines, farm, heard_at(acoustics, farm, r), log)
         errors_db.append(
             assess(acoustics, r, heard, Selection(), {}, []).evaluation.deviation_db - planted_db
         )
@@ -74,7 +74,7 @@ def rise(acoustics, year, runs=60, years=12):
                 rise_db_n = 2.0 * (np.arange(len(recording.time_s_n)) >= risen)
                 log = sound_log(site, recording, receiver, rng, rise_db_n[:, None], background)
                 found = findings_of(check_sound(acoustics, FarmRecord(recording), {receiver: log}), "louder")
-                first_night = nights_of(acoustics.fleet, recording.time_s_n[[risen]])[1][0] + 1
+                first_night = nights_of(acoustics.turbines, recording.time_s_n[[risen]])[1][0] + 1
                 raised = [finding.raised.toordinal() - first_night + 1 for finding in found]
                 nights.append(min((night for night in raised if night > 0), default=np.nan))
             false_alarms = []
@@ -119,18 +119,18 @@ def weather(acoustics, year, runs=60, years=12):
 
 
 def yaw(acoustics, year):
-    fleet = acoustics.fleet
+    turbines = acoustics.turbines
     for finding in (one for check in run_checks(acoustics, FarmRecord(year), {}) for one in check.findings):
         print(f"untouched 2014: {finding.kind}, {finding.raised} to {finding.cleared}: {finding.message}")
     delays, missed, wrong = [], [], 0
     for first in range(0, 365 - 37, 3):
-        for t, name in enumerate(fleet.names):
+        for t, name in enumerate(turbines.names):
             jump_deg = 20 if (first + t) % 2 else -20
             recording = days_from(year, first, 37)
             yaw_deg_nt = recording.yaw_deg_nt.copy()
             yaw_deg_nt[30 * ROWS_A_DAY :, t] = (yaw_deg_nt[30 * ROWS_A_DAY :, t] + jump_deg) % 360
-            day_n = days_of(fleet.site.zone, recording.time_s_n)
-            checks = check_yaw(fleet, FarmRecord(replace(recording, yaw_deg_nt=yaw_deg_nt)), day_n)
+            day_n = days_of(turbines.site.zone, recording.time_s_n)
+            checks = check_yaw(turbines, FarmRecord(replace(recording, yaw_deg_nt=yaw_deg_nt)), day_n)
             found = findings_of(checks, "yaw_jump")
             wrong += sum(finding.subject != name for finding in found)
             if own := [finding for finding in found if finding.subject == name]:

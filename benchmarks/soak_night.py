@@ -14,13 +14,13 @@ from connectors.field.turbine_screen import TurbineScreen
 from controller.decision.step import Controller
 from model.acoustics.farm import ENFORCED
 from model.rating.limits import limit_db
+from model.rating.rated_period import RatedPeriod
 from model.records.alarm import AlarmEvent
 from model.records.decision import Order
-from model.records.rated_period import RatedPeriod
 from model.records.snapshot import Snapshot
+from model.section import STOP
 from model.site.devices import Device, by_heartbeat
 from model.site.mode_codes import ModeCodes
-from model.site.section import STOP
 from model.site.site import Site
 from simulators.example.built_in import EXAMPLE_PATH
 from simulators.farm.defects import LOSES_COMMANDS, LOSES_DATA, Defect

@@ -8,9 +8,9 @@ import numpy as np
 from connectors.channel import Raw, Withheld
 from connectors.field.screening import Screen, number_of, shown
 from model.records.snapshot import Reading
+from model.section import STOP
 from model.site.devices import Device
 from model.site.mode_codes import ModeCodes
-from model.site.section import STOP
 from model.site.site import Site
 
 # Shares of rated power: what a turbine can draw and give, and from where it surely turns.

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from model.acoustics.relief import Relief
 from model.errors import SiteError
+from model.relief import Relief
 from model.site.receivers import Receiver
 from model.site.site import Site
 from model.site.turbines import Source

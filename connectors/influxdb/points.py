@@ -6,11 +6,11 @@ from influxdb_client import Point
 
 from connectors.journal.reader import Entry
 from connectors.journal.records import to_ms
+from model.rating.rated_period import RatedPeriod
 from model.records.alarm import AlarmEvent
 from model.records.cycle import Cycle, SensorBatch
 from model.records.decision import Delivery
 from model.records.interval import Interval
-from model.records.rated_period import RatedPeriod
 from model.site.site import Site
 
 Fields = Mapping[str, str | float | None]

@@ -14,12 +14,12 @@ from connectors.journal.files import journal_file, read_only
 from connectors.journal.records import TYPES, Record, decode, to_ms
 from connectors.journal.schema import MIGRATIONS, version_of
 from model.errors import InputError
+from model.rating.rated_period import RatedPeriod
 from model.records.action import Acknowledgement, Alarm, Note, OverrideSpan, SiteVersion
 from model.records.alarm import AlarmEvent
 from model.records.cycle import Cycle, SensorBatch
 from model.records.decision import Delivery
 from model.records.interval import Interval
-from model.records.rated_period import RatedPeriod
 from model.records.snapshot import SensorReading
 from model.records.spans import alarm_spans, override_spans, still_active
 from model.records.status import Status

@@ -11,12 +11,12 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from connectors.journal import cycle_format
+from model.rating.rated_period import RatedPeriod
 from model.records.action import Acknowledgement, Note, OverrideEvent, SiteVersion
 from model.records.alarm import AlarmEvent
 from model.records.cycle import Cycle, SensorBatch
 from model.records.decision import Delivery
 from model.records.interval import Interval
-from model.records.rated_period import RatedPeriod
 
 Record = (
     SiteVersion | Cycle | SensorBatch | Interval | RatedPeriod

@@ -16,9 +16,9 @@ from connectors.tables.tally import Tally
 from connectors.tables.times import read_times, stamps_end_intervals
 from connectors.tables.turbine_names import TurbineNames
 from model.arrays import Floats
-from model.fleet import Fleet
 from model.records.recording import Recording
 from model.site.site import Site
+from model.turbines import Turbines
 
 _STRAY_ROWS = 10
 _STRAY_GAP_S = 366 * 86400
@@ -26,17 +26,17 @@ _STRAY_GAP_S = 366 * 86400
 
 def read_scada(site: Site, paths: Iterable[Path]) -> tuple[Recording, ReadReport]:
     """Of two rows for one turbine and time the first counts. Coarse rows fill several steps of fine ones."""
-    fleet, names, tally = Fleet(site), TurbineNames(site), Tally()
+    turbines, names, tally = Turbines(site), TurbineNames(site), Tally()
     files = read_each(
         paths,
-        lambda table: _read_file(fleet, table, names),
+        lambda table: _read_file(turbines, table, names),
         tally,
         expected_headings(site),
         site.scada_files,
         "scada_files.{}",
     )
     files = _without_strangers(files, tally)
-    grid = Grid(fleet, files, tally)
+    grid = Grid(turbines, files, tally)
     for file in files:
         grid.fill(file, tally)
     recording = grid.recording()
@@ -55,14 +55,14 @@ def read_scada(site: Site, paths: Iterable[Path]) -> tuple[Recording, ReadReport
         tally=tally,
         layouts=list(dict.fromkeys(file.layout for file in files)),
         columns=files[0].columns,
-        coverage=dict(zip(fleet.names, (wind_nt & power_nt).mean(axis=0).tolist(), strict=True)),
-        turbines_without_data=[fleet.names[t] for t in np.flatnonzero(~(wind_nt | power_nt).any(axis=0))],
+        coverage=dict(zip(turbines.names, (wind_nt & power_nt).mean(axis=0).tolist(), strict=True)),
+        turbines_without_data=[turbines.names[t] for t in np.flatnonzero(~(wind_nt | power_nt).any(axis=0))],
     )
     return recording, report
 
 
-def _read_file(fleet: Fleet, table: Table, names: TurbineNames) -> ScadaFile:
-    found = arrange(fleet.site, table, names)
+def _read_file(turbines: Turbines, table: Table, names: TurbineNames) -> ScadaFile:
+    found = arrange(turbines.site, table, names)
     groups = found.blocks[0].turbine_r
     time_s = read_times(
         table, found.time, found.date, groups, "Name the right one in scada_files.columns.time."
@@ -73,7 +73,7 @@ def _read_file(fleet: Fleet, table: Table, names: TurbineNames) -> ScadaFile:
     for block in found.blocks:
         kept = ~np.isnan(time_s) & (block.turbine_r != OTHER)
         rows = slice(None) if kept.all() else kept
-        values = {signal: column[rows] for signal, column in read_signals(fleet, table, block).items()}
+        values = {signal: column[rows] for signal, column in read_signals(turbines, table, block).items()}
         if kept.any():
             blocks.append(Rows(time_s[rows], block.turbine_r[rows], values))
     interval_s = interval_of(blocks[0].time_s_r, blocks[0].turbine_r) if blocks else None

@@ -10,8 +10,8 @@ from connectors.tables.layouts import SIGNALS
 from connectors.tables.tally import Tally
 from model.arrays import Bools, Floats, Ints
 from model.errors import InputError
-from model.fleet import UNKNOWN, Fleet
 from model.records.recording import Recording
+from model.turbines import UNKNOWN, Turbines
 
 MAX_CELLS = 50_000_000
 """The most intervals times turbines in one recording."""
@@ -42,14 +42,14 @@ class ScadaFile:
 
 
 class Grid:
-    def __init__(self, fleet: Fleet, files: list[ScadaFile], tally: Tally) -> None:
-        self.names = fleet.names
+    def __init__(self, turbines: Turbines, files: list[ScadaFile], tally: Tally) -> None:
+        self.names = turbines.names
         files = [file for file in files if file.blocks]
         if not files:
             found = next((reason for reason in tally.rows if "turbine" in reason), "no turbine of the site")
             raise InputError(
                 f"the files hold {found}",
-                f"The site has {', '.join(fleet.names)}. "
+                f"The site has {', '.join(turbines.names)}. "
                 "Map the files' names to them in scada_files.turbines.",
                 tally.first.get(found, ""),
             )
@@ -61,14 +61,14 @@ class Grid:
             phase_s = 0  # Stamps such as 23:59:59 mean the full step.
         self.start_s = phase_s + _nearest((starts_s.min() - phase_s) / self.interval_s) * self.interval_s
         length = max(int(self._steps(file, file.blocks[0]).max()) + self._repeats(file) for file in files)
-        if length * len(fleet.names) > MAX_CELLS:
+        if length * len(turbines.names) > MAX_CELLS:
             raise InputError(
                 f"the files span {_utc(starts_s.min())} to {_utc(starts_s.max())} "
                 f"in steps of {self.interval_s:g} s, past the limit of {MAX_CELLS:,} steps times turbines",
                 "Pass a shorter period, or remove the rows with a wrong date.",
                 files[0].name,
             )
-        self.taken_nt: Bools = np.zeros((length, len(fleet.names)), bool)
+        self.taken_nt: Bools = np.zeros((length, len(turbines.names)), bool)
         self.values: dict[str, Floats] = {}
 
     def fill(self, file: ScadaFile, tally: Tally) -> None:

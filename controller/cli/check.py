@@ -17,24 +17,24 @@ def command(
 ) -> None:
     """Validate a site file, and say what it does and does not guarantee."""
     from controller.decision.safeguards import UnsafeFallbackError
-    from controller.studies.assurance import Assurance, assess
+    from controller.studies.site_check import SiteCheck, check_site
 
     with site_from(site_path) as site:
         try:
-            assurance = assess(site)
+            found = check_site(site)
         except UnsafeFallbackError as error:
-            assurance = Assurance(failures=[str(error)])
+            found = SiteCheck(failures=[str(error)])
         signals = None
         if live:
             from controller.service.commissioning.live_check import check_live
 
             signals = check_live(site)
-            assurance.failures += signals.failures
+            found.failures += signals.failures
     if as_json:
-        result = {"ok": not assurance.failures} | asdict(assurance)
+        result = {"ok": not found.failures} | asdict(found)
         print_json(result | {"live": signals.as_dict()} if signals else result)
     else:
-        lines = [*assurance.statements, *(signals.lines() if signals else [])]
-        lines += [f"warning: {text}" for text in assurance.warnings]
-        print("\n".join(lines + [f"failed: {text}" for text in assurance.failures]))
-    raise typer.Exit(1 if assurance.failures else 0)
+        lines = [*found.statements, *(signals.lines() if signals else [])]
+        lines += [f"warning: {text}" for text in found.warnings]
+        print("\n".join(lines + [f"failed: {text}" for text in found.failures]))
+    raise typer.Exit(1 if found.failures else 0)

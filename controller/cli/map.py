@@ -43,15 +43,15 @@ def command(
     """Draw the isophones of a state or a plan, as PNG, GeoJSON and GeoTIFF."""
     from controller.studies.noise_map import write_map
     from model.acoustics.level_grid import Survey
-    from model.fleet import Fleet
+    from model.turbines import Turbines
 
     within(height, 0, 300, "--height")
     within(margin, 10, 20_000, "--margin")
     with site_from(site_path) as site:
-        fleet = Fleet(site)
-        scenario = scenario_of(fleet, wind, yaw, shear, mode, _planned_modes(plan) if plan else None)
+        turbines = Turbines(site)
+        scenario = scenario_of(turbines, wind, yaw, shear, mode, _planned_modes(plan) if plan else None)
         survey = Survey(site, scenario, "permit" if level == Level.permit else "expected", height, neighbours)
-        files = write_map(out, survey, cells, margin, estimated=bool(note_estimates(fleet, scenario)))
+        files = write_map(out, survey, cells, margin, estimated=bool(note_estimates(turbines, scenario)))
     if site.crs is None:
         note("warning: the site has no crs, so a GIS cannot place these files")
     if as_json:

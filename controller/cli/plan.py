@@ -38,30 +38,30 @@ def command(
         raise InputError("the table is CSV", "Leave out --json.", "--table")
     with site_from(site_path) as site:
         budgets = Budgets(FarmAcoustics(site), enforced_only=True)
-        fleet, recording = budgets.acoustics.fleet, None
+        turbines, recording = budgets.acoustics.turbines, None
         if files:
             from connectors.tables.scada import read_scada
 
             recording, report = read_scada(site, files)
             note("\n".join(report.lines()))
-        power_stm = night_power_stm(fleet, recording, sectors if table else 1)
+        power_stm = night_power_stm(turbines, recording, sectors if table else 1)
         if table:
-            sys.stdout.buffer.write(table_text(fleet, mode_table(budgets, power_stm)).encode())
+            sys.stdout.buffer.write(table_text(turbines, mode_table(budgets, power_stm)).encode())
             return
         power_tm = power_stm[0]
         plans = {"modes": fixed_plan(budgets, power_tm), "fallback": suggested_fallback(budgets, power_tm)}
 
     named = {
-        key: {fleet.names[t]: fleet.mode_name[t][m] for t, m in enumerate(plan_t)}
+        key: {turbines.names[t]: turbines.mode_name[t][m] for t, m in enumerate(plan_t)}
         for key, plan_t in plans.items()
     }
-    loss = 1 - power_tm[fleet.t, plans["modes"]].sum() / max(power_tm[:, 0].sum(), 1e-9)
+    loss = 1 - power_tm[turbines.t, plans["modes"]].sum() / max(power_tm[:, 0].sum(), 1e-9)
     if as_json:
         print_json(named | {"night_energy_lost": round(float(loss), 5)})
         return
     rows = [
         ("turbine", "fixed plan", "fallback"),
-        *((t, named["modes"][t], named["fallback"][t]) for t in fleet.names),
+        *((t, named["modes"][t], named["fallback"][t]) for t in turbines.names),
     ]
     print("\n".join(aligned(rows)))
     wind = "the files' wind" if files else "a Weibull wind (8 m/s scale, shape 2)"

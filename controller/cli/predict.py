@@ -12,7 +12,7 @@ from controller.cli.scenario_options import Modes, ShearExponent, Yaw, note_esti
 from model.errors import InputError, SiteError
 
 if TYPE_CHECKING:
-    from model.rating.annual import WindPhases
+    from model.acoustics.wind_phases import WindPhases
     from model.rating.limits import TimeOfDay
     from model.site.site import Site
 
@@ -72,11 +72,11 @@ def command(
         if not site.receivers:
             raise SiteError(("receivers",), "the site has no receivers", "List the houses under receivers.")
         acoustics = FarmAcoustics(site)
-        scenario = scenario_of(acoustics.fleet, "loudest" if annual else wind, yaw, shear, mode)
+        scenario = scenario_of(acoustics.turbines, "loudest" if annual else wind, yaw, shear, mode)
         sunday = date is None or is_sunday_or_holiday(site, date.date())
         phases = _phases(site, files, weibull, time_of_day) if annual else None
     forecast = Forecast(acoustics, scenario, time_of_day, sunday, phases)
-    estimated = note_estimates(acoustics.fleet, scenario)
+    estimated = note_estimates(acoustics.turbines, scenario)
     if as_json:
         print_json(forecast.as_dict(explain) | {"estimated": estimated})
     else:
@@ -87,7 +87,7 @@ def command(
 def _phases(
     site: "Site", files: list[Path] | None, weibull: tuple[float, float] | None, period: "TimeOfDay"
 ) -> "WindPhases":
-    from model.rating.annual import recorded_phases, weibull_phases
+    from model.acoustics.wind_phases import recorded_phases, weibull_phases
 
     if site.rules.standard != "lsv":
         raise InputError(

@@ -47,7 +47,7 @@ def command(
     from controller.studies.replay.outputs import replay_into, summary
     from controller.studies.replay.study import Options, Replay
     from controller.studies.table_file import read_mode_table
-    from model.fleet import Fleet
+    from model.turbines import Turbines
 
     if step not in _STEPS_S:
         raise InputError(f"{step} s does not divide a minute", "Use a step such as 5, 10 or 60.", "--step")
@@ -56,7 +56,7 @@ def command(
             "it rates the recording as it is", "Leave out --table and --turbulence.", "--as-recorded"
         )
     with site_from(site_path) as site:
-        mode_table = read_mode_table(Fleet(site), table) if table else None
+        mode_table = read_mode_table(Turbines(site), table) if table else None
         recording, report = read_scada(site, files)
         mast_series, mast_report = read_mast(site, mast) if mast else (None, None)
         read = report.lines() + (mast_report.lines() if mast_report else [])

@@ -11,7 +11,7 @@ from model.errors import InputError
 
 if TYPE_CHECKING:
     from model.acoustics.scenario import Scenario
-    from model.fleet import Fleet
+    from model.turbines import Turbines
 
 Yaw = Annotated[
     float | None,
@@ -27,7 +27,7 @@ Modes = Annotated[
 
 
 def scenario_of(
-    fleet: "Fleet",
+    turbines: "Turbines",
     wind: str,
     yaw: float | None,
     shear: float | None,
@@ -39,30 +39,30 @@ def scenario_of(
 
     from model.acoustics.scenario import Scenario
 
-    chosen = {_turbine(fleet, name, "--plan"): (mode, "--plan") for name, mode in (planned or {}).items()}
-    known = {name for index in fleet.mode_index for name in index}
+    chosen = {_turbine(turbines, name, "--plan"): (mode, "--plan") for name, mode in (planned or {}).items()}
+    known = {name for index in turbines.mode_index for name in index}
     for text in sorted(modes or (), key=lambda text: "=" in text and text not in known):
         if "=" in text and text not in known:
-            name = next((n for n in fleet.names if text.startswith(f"{n}=")), text.partition("=")[0])
-            chosen[_turbine(fleet, name, "--mode")] = (text[len(name) + 1 :], "--mode")
+            name = next((n for n in turbines.names if text.startswith(f"{n}=")), text.partition("=")[0])
+            chosen[_turbine(turbines, name, "--mode")] = (text[len(name) + 1 :], "--mode")
         else:
-            chosen = dict.fromkeys(range(len(fleet.names)), (text, "--mode"))
-    mode_t = np.zeros_like(fleet.t)
+            chosen = dict.fromkeys(range(len(turbines.names)), (text, "--mode"))
+    mode_t = np.zeros_like(turbines.t)
     for t, (name, option) in chosen.items():
-        if name not in fleet.mode_index[t]:
-            remedy = f"Use one of: {', '.join(fleet.mode_index[t])}."
-            raise InputError(f"{fleet.names[t]} has no mode {name!r}", remedy, option)
-        mode_t[t] = fleet.mode_index[t][name]
+        if name not in turbines.mode_index[t]:
+            remedy = f"Use one of: {', '.join(turbines.mode_index[t])}."
+            raise InputError(f"{turbines.names[t]} has no mode {name!r}", remedy, option)
+        mode_t[t] = turbines.mode_index[t][name]
     return Scenario(mode_t, _wind_ms(wind), within(yaw, -360, 720, "--yaw"), within(shear, -1, 2, "--shear"))
 
 
-def note_estimates(fleet: "Fleet", scenario: "Scenario") -> list[str]:
+def note_estimates(turbines: "Turbines", scenario: "Scenario") -> list[str]:
     """Warn of the turbines whose sound power is an estimate, and return their names."""
-    site = fleet.site
+    site = turbines.site
     names = [
         turbine.name
         for turbine, mode in zip(site.turbines, scenario.mode_t, strict=True)
-        if mode != fleet.stop and site.type_of(turbine).modes[mode].estimate
+        if mode != turbines.stop and site.type_of(turbine).modes[mode].estimate
     ]
     names += [n.name for n in site.neighbours if any(mode.estimate for mode in site.type_of(n).modes)]
     if names:
@@ -70,10 +70,10 @@ def note_estimates(fleet: "Fleet", scenario: "Scenario") -> list[str]:
     return names
 
 
-def _turbine(fleet: "Fleet", name: str, option: str) -> int:
-    if name not in fleet.names:
-        raise InputError(f"there is no turbine {name!r}", f"Use one of: {', '.join(fleet.names)}.", option)
-    return fleet.names.index(name)
+def _turbine(turbines: "Turbines", name: str, option: str) -> int:
+    if name not in turbines.names:
+        raise InputError(f"there is no turbine {name!r}", f"Use one of: {', '.join(turbines.names)}.", option)
+    return turbines.names.index(name)
 
 
 def _wind_ms(text: str) -> float:

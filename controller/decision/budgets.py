@@ -14,7 +14,7 @@ from model.errors import SiteError
 from model.rating.day import rest_surcharge_db_r
 from model.rating.limits import exceeds, limit_db
 from model.rating.periods import Period
-from model.records.rated_period import RatedLevel, RatedPeriod
+from model.rating.rated_period import RatedLevel, RatedPeriod
 
 # A budget stops this share short of the limit, so that rounding in a stored trace cannot tip a period over.
 _MARGIN = 1e-4
@@ -24,7 +24,7 @@ class Budgets:
     def __init__(self, acoustics: FarmAcoustics, enforced_only: bool = False, use: str | None = None) -> None:
         """`use` replaces the site's `corrections.use`."""
         self.acoustics = acoustics
-        self.site = site = acoustics.fleet.site
+        self.site = site = acoustics.turbines.site
         if not site.receivers:
             raise SiteError(("receivers",), "the site has no receivers", "List the houses under `receivers`.")
         self.enforced = ENFORCED[use or site.rules.corrections.use]
@@ -67,7 +67,7 @@ class Budgets:
         shear: tuple[Floats | float, Floats | float],
         enforced_only: bool = False,
     ) -> Floats:
-        """Each turbine's energy along axis b, for what `Fleet.sounding` returns."""
+        """Each turbine's energy along axis b, for what `Turbines.sounding` returns."""
         kinds = self.enforced if enforced_only else self.kinds
         parts = [self.acoustics.energy(kind, mode, wind_ms, yaw_deg, power_kw, *shear) for kind in kinds]
         return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)

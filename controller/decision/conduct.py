@@ -4,8 +4,8 @@ import math
 from typing import Literal, NamedTuple
 
 from controller.decision.safeguards import Safeguard
-from model.fleet import UNKNOWN
 from model.records.snapshot import Reading
+from model.turbines import UNKNOWN
 
 Condition = Literal["free", "stale", "not_following", "external_stop", "read_only"]
 Earlier = tuple[tuple[int, float], ...]

@@ -6,19 +6,19 @@ from collections.abc import Mapping, Sequence
 from controller.decision.conduct import RETRY_S, Conduct, command, keep_alive, release
 from controller.decision.safeguards import Safeguard, Safeguards
 from model.arrays import Ints
-from model.fleet import UNKNOWN, Fleet
 from model.records.decision import Order
 from model.records.snapshot import Snapshot
+from model.turbines import UNKNOWN, Turbines
 
 
 class Dispatcher:
-    def __init__(self, fleet: Fleet, safeguards: Safeguards, enforce: bool) -> None:
-        self._fleet = fleet
+    def __init__(self, turbines: Turbines, safeguards: Safeguards, enforce: bool) -> None:
+        self._turbines = turbines
         self._safeguards = safeguards
         self._enforce = enforce
         self._groups = safeguards.groups if enforce else []
-        self._turbine = {name: t for t, name in enumerate(fleet.names)}
-        self._heartbeats = [Order(name, None, True) for name in fleet.names]
+        self._turbine = {name: t for t, name in enumerate(turbines.names)}
+        self._heartbeats = [Order(name, None, True) for name in turbines.names]
 
     def lapse(self, conduct: Conduct, guard: Safeguard, then_s: float, now_s: float) -> Conduct:
         """What a gap between two cycles means for a turbine."""
@@ -60,15 +60,19 @@ class Dispatcher:
 
     def wishes(self, snapshot: Snapshot, bound: Mapping[int, int], night: bool) -> dict[int, int]:
         """The overrides that are in force, and that the turbine and the permit allow."""
-        fleet, wishes = self._fleet, {}
+        turbines, wishes = self._turbines, {}
         for override in snapshot.overrides:
             t = self._turbine.get(override.turbine)
             if t is None or t in bound or override.until_s <= snapshot.time_s:
                 continue
-            mode = fleet.mode_index[t].get(override.mode)
+            mode = turbines.mode_index[t].get(override.mode)
             if mode is None:
                 continue
-            if fleet.can_stop_t[t] if mode == fleet.stop else not night or self._safeguards.night_tm[t, mode]:
+            if (
+                turbines.can_stop_t[t]
+                if mode == turbines.stop
+                else not night or self._safeguards.night_tm[t, mode]
+            ):
                 wishes[t] = mode
         return wishes
 
@@ -102,36 +106,38 @@ class Dispatcher:
         if conduct.condition == "external_stop":
             return mode == self._kept(conduct)
         # Without a stop code, the only way to a fallback of `stop` is the watchdog.
-        return conduct.condition == "free" and (mode != self._fleet.stop or bool(self._fleet.can_stop_t[t]))
+        return conduct.condition == "free" and (
+            mode != self._turbines.stop or bool(self._turbines.can_stop_t[t])
+        )
 
     def _send(
         self, t: int, conduct: Conduct, mode: int, beats: bool, readable: bool, then_s: float, now_s: float
     ) -> tuple[Conduct, Order | None]:
-        fleet, guard = self._fleet, self._safeguards.each[t]
+        turbines, guard = self._turbines, self._safeguards.each[t]
         if guard.read_only:
             return conduct, None
         if beats and conduct.condition == "external_stop":
             return keep_alive(conduct, guard, mode, now_s), self._heartbeats[t]
         if beats:
-            conduct = command(conduct, guard, mode, then_s, now_s, fleet.stop)
+            conduct = command(conduct, guard, mode, then_s, now_s, turbines.stop)
             # A mode is repeated only until it must have arrived: each write could undo another system's stop.
             if now_s >= conduct.changed_s + guard.patience_s:
                 return conduct, self._heartbeats[t]
-            return conduct, Order(fleet.names[t], fleet.mode_name[t][mode], True)
+            return conduct, Order(turbines.names[t], turbines.mode_name[t][mode], True)
 
         if conduct.condition == "external_stop" and conduct.heartbeat:
             conduct = conduct._replace(retry_s=now_s + RETRY_S)
         conduct = release(conduct, guard, then_s)
-        writable = readable and (guard.fallback != fleet.stop or fleet.can_stop_t[t])
+        writable = readable and (guard.fallback != turbines.stop or turbines.can_stop_t[t])
         if conduct.condition not in ("free", "not_following") or not writable:
-            return conduct, Order(fleet.names[t], None, False)
+            return conduct, Order(turbines.names[t], None, False)
         # The write may not arrive, so what the register holds is no longer known unless it was the fallback.
         conduct = conduct._replace(
             commanded=guard.fallback,
             written=conduct.written if conduct.written == guard.fallback else UNKNOWN,
-            own_stop=conduct.own_stop or guard.fallback == fleet.stop,
+            own_stop=conduct.own_stop or guard.fallback == turbines.stop,
         )
-        return conduct, Order(fleet.names[t], fleet.mode_name[t][guard.fallback], False)
+        return conduct, Order(turbines.names[t], turbines.mode_name[t][guard.fallback], False)
 
     @staticmethod
     def _kept(conduct: Conduct) -> int:

@@ -12,11 +12,11 @@ from controller.decision.ledger import Ledger
 from controller.decision.observation import Observation
 from controller.decision.safeguards import Safeguards
 from model.arrays import Floats
-from model.fleet import UNKNOWN, Fleet
 from model.rating.periods import HOUR_S
+from model.rating.rated_period import RatedPeriod
 from model.records.alarm import Fault
-from model.records.rated_period import RatedPeriod
 from model.records.snapshot import Reading
+from model.turbines import UNKNOWN, Turbines
 
 Lingering = tuple[Fault, float]
 
@@ -49,9 +49,9 @@ def receiver_faults(
 
 
 def external_stops(
-    fleet: Fleet, readings: Sequence[Reading], conducts: Sequence[Conduct]
+    turbines: Turbines, readings: Sequence[Reading], conducts: Sequence[Conduct]
 ) -> Iterator[Lingering]:
-    for name, reading, conduct in zip(fleet.names, readings, conducts, strict=True):
+    for name, reading, conduct in zip(turbines.names, readings, conducts, strict=True):
         if conduct.condition == "external_stop" or (reading.external_stop and conduct.condition != "stale"):
             text = f"{name} has been stopped by another system. quietwind will not start it."
             yield Fault("external_stop", name, text), _EXTERNAL_STOP_LINGER_S
@@ -64,7 +64,7 @@ def above_permitted(safeguards: Safeguards, t: int, mode: int | None, conduct: C
 
 
 def turbine_faults(
-    fleet: Fleet,
+    turbines: Turbines,
     safeguards: Safeguards,
     seen: Observation,
     conducts: Sequence[Conduct],
@@ -73,17 +73,16 @@ def turbine_faults(
     board: Board,
 ) -> Iterator[Lingering]:
     """While the service is `starting`, data have not had the time to arrive."""
-    for t, (name, mode, conduct) in enumerate(zip(fleet.names, seen.modes, conducts, strict=True)):
+    for t, (name, mode, conduct) in enumerate(zip(turbines.names, seen.modes, conducts, strict=True)):
         if mode is None and (not starting or ("stale", name) in board):
-            text = f"{name} has sent no data for more than {fleet.site.control.stale_after_s:g} s."
+            text = f"{name} has sent no data for more than {turbines.site.control.stale_after_s:g} s."
             yield Fault("stale", name, text, "critical"), 0
         elif mode is not None and conduct.condition == "not_following":
-            reported = fleet.mode_name[t].get(mode, "an unknown mode")
+            reported = turbines.mode_name[t].get(mode, "an unknown mode")
             text = f"{name} reports {reported} and does not follow its command; it gets no heartbeat."
             yield Fault("not_following", name, text, "critical"), safeguards.each[t].exposure_s
         if night and mode is not None and above_permitted(safeguards, t, mode, conduct):
-            ceiling = fleet.site.turbines[t].loudest_night_mode
-            text = (
-                f"{name} is in {fleet.mode_name[t][mode]}, but at night the permit allows at most {ceiling}."
-            )
+            ceiling = turbines.site.turbines[t].loudest_night_mode
+            running = turbines.mode_name[t][mode]
+            text = f"{name} is in {running}, but at night the permit allows at most {ceiling}."
             yield Fault("mode_not_permitted", name, text, "critical"), 0

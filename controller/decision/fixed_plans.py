@@ -8,9 +8,9 @@ from controller.decision.budgets import Budgets
 from controller.decision.optimiser import Choice, best_modes
 from model.arrays import Bools, Floats, Ints, to_db, to_energy
 from model.errors import SiteError
-from model.fleet import Fleet
 from model.rating.limits import night_minutes
 from model.site.links import is_read_only
+from model.turbines import Turbines
 
 _WEIBULL_SHAPE = 2.0
 _WEIBULL_SCALE_MS = 8.0
@@ -20,50 +20,52 @@ _GAP = 1e-6
 _TIME_LIMIT_S = 5.0
 
 
-def permitted_tm(fleet: Fleet) -> Bools:
+def permitted_tm(turbines: Turbines) -> Bools:
     """The modes that are no louder than each turbine's `loudest_night_mode`. Stop always is one."""
-    site = fleet.site
-    permitted = fleet.runs_tm.copy()
+    site = turbines.site
+    permitted = turbines.runs_tm.copy()
     for t, turbine in enumerate(site.turbines):
         if turbine.loudest_night_mode is None:
             continue
-        ceiling = fleet.mode_index[t][turbine.loudest_night_mode]
-        if ceiling == fleet.stop:
+        ceiling = turbines.mode_index[t][turbine.loudest_night_mode]
+        if ceiling == turbines.stop:
             permitted[t] = False
             continue
         lwa_mw = np.array([mode.lwa_db for mode in site.type_of(turbine).modes])
         peak_m = lwa_mw.max(1)
         nowhere_louder_m = (lwa_mw <= lwa_mw[ceiling]).all(1)
         permitted[t, : len(lwa_mw)] = (peak_m < peak_m[ceiling]) | nowhere_louder_m
-    permitted[:, fleet.stop] = True
+    permitted[:, turbines.stop] = True
     return permitted
 
 
 def uncommanded_mode(budgets: Budgets, t: int) -> int:
     """The mode in which a turbine that takes no commands is taken to spend the night."""
-    fleet = budgets.acoustics.fleet
-    turbine = fleet.site.turbines[t]
+    turbines = budgets.acoustics.turbines
+    turbine = turbines.site.turbines[t]
     stated = turbine.loudest_night_mode or turbine.fallback_mode
-    return fleet.mode_index[t][stated] if stated else int(budgets.loudest_tmb[t, :-1].sum(1).argmax())
+    return turbines.mode_index[t][stated] if stated else int(budgets.loudest_tmb[t, :-1].sum(1).argmax())
 
 
 def plannable_tm(budgets: Budgets) -> Bools:
     """The modes that a plan may give each turbine."""
-    fleet = budgets.acoustics.fleet
-    allowed_tm = permitted_tm(fleet)
-    allowed_tm[:, fleet.stop] = fleet.can_stop_t | ~allowed_tm[:, : fleet.stop].any(1)
-    for t in range(len(fleet.t)):
-        if is_read_only(fleet.site, t):
-            allowed_tm[t] = np.arange(fleet.stop + 1) == uncommanded_mode(budgets, t)
+    turbines = budgets.acoustics.turbines
+    allowed_tm = permitted_tm(turbines)
+    allowed_tm[:, turbines.stop] = turbines.can_stop_t | ~allowed_tm[:, : turbines.stop].any(1)
+    for t in range(len(turbines.t)):
+        if is_read_only(turbines.site, t):
+            allowed_tm[t] = np.arange(turbines.stop + 1) == uncommanded_mode(budgets, t)
     return allowed_tm
 
 
-def weibull_power_tm(fleet: Fleet) -> Floats:
+def weibull_power_tm(turbines: Turbines) -> Floats:
     """Each mode's mean power in a common wind climate."""
     wind_w = np.arange(0.25, 30, 0.5)
     ratio_w = wind_w / _WEIBULL_SCALE_MS
     weight_w = ratio_w ** (_WEIBULL_SHAPE - 1) * np.exp(-(ratio_w**_WEIBULL_SHAPE))
-    power_mtw = fleet.power_kw(np.arange(fleet.stop + 1)[:, None], wind_w[:, None, None]).transpose(1, 2, 0)
+    power_mtw = turbines.power_kw(np.arange(turbines.stop + 1)[:, None], wind_w[:, None, None]).transpose(
+        1, 2, 0
+    )
     return (power_mtw @ weight_w / weight_w.sum()).T
 
 
@@ -93,11 +95,11 @@ def suggested_fallback(budgets: Budgets, value_tm: Floats, allowed_tm: Bools | N
 
     With it a period may open in the loudest permitted modes. The reserve is never bought with a stop.
     """
-    fleet, site = budgets.acoustics.fleet, budgets.site
+    turbines, site = budgets.acoustics.turbines, budgets.site
     allowed_tm = plannable_tm(budgets) if allowed_tm is None else allowed_tm
     plain_t = fixed_plan(budgets, value_tm, allowed_tm)
     no_new_stop_tm = allowed_tm.copy()
-    no_new_stop_tm[:, fleet.stop] = plain_t == fleet.stop
+    no_new_stop_tm[:, turbines.stop] = plain_t == turbines.stop
 
     night_s = 60 * night_minutes(site)
     period_s = min(3600, night_s) if site.rules.standard == "ta_laerm" else night_s

@@ -48,24 +48,24 @@ class Forecast(NamedTuple):
 class Forecaster:
     def __init__(self, budgets: Budgets) -> None:
         self._budgets = budgets
-        self._fleet = fleet = budgets.acoustics.fleet
-        control = fleet.site.control
+        self._turbines = turbines = budgets.acoustics.turbines
+        control = turbines.site.control
         self._cycle_s = control.cycle_s
         self._keep_fast, self._keep_slow = (
             1 - control.cycle_s / max(control.average_s * times, control.cycle_s)
             for times in (1, _SLOW_TIMES)
         )
-        self._mode_m1 = np.arange(fleet.stop + 1)[:, None]
-        self._first_t = np.zeros_like(fleet.t)
-        self._faint_kw_t = _FAINT_SHARE * fleet.rated_kw_t + 1e-9
+        self._mode_m1 = np.arange(turbines.stop + 1)[:, None]
+        self._first_t = np.zeros_like(turbines.t)
+        self._faint_kw_t = _FAINT_SHARE * turbines.rated_kw_t + 1e-9
 
     def sample_qt(self, seen: Observation) -> Floats:
-        fleet = self._fleet
-        first_kw_t, active_kw_t = fleet.power_kw(np.array([self._first_t, seen.mode_t]), seen.wind_ms_t)
+        turbines = self._turbines
+        first_kw_t, active_kw_t = turbines.power_kw(np.array([self._first_t, seen.mode_t]), seen.wind_ms_t)
         scale_t = (np.maximum(seen.power_kw_t, 0) + self._faint_kw_t) / (active_kw_t + self._faint_kw_t)
         # A turbine that is stopped, or whose mode is unknown, is taken to perform as its data sheet says.
         return np.array(
-            [seen.wind_ms_t, first_kw_t * np.where(fleet.runs_tm[fleet.t, seen.mode_t], scale_t, 1)]
+            [seen.wind_ms_t, first_kw_t * np.where(turbines.runs_tm[turbines.t, seen.mode_t], scale_t, 1)]
         )
 
     def average(self, averages: Averages | None, value_qt: Floats, now_s: float) -> Averages:
@@ -93,13 +93,13 @@ class Forecaster:
 
     def forecast(self, averages: Averages, seen: Observation, down_t: Bools, rest_s: float) -> Forecast:
         """`down_t` are the turbines that are taken to stay silent."""
-        fleet = self._fleet
+        turbines = self._turbines
         gustiness = averages.gust_variance / (averages.gust_variance + _GUSTY**2)
         near_qt = averages.fast_qt + gustiness * (averages.slow_qt - averages.fast_qt)
         later_qt = near_qt + _RETURN_TO_SLOW * (averages.slow_qt - near_qt)
         wind_kt, free_kw_kt = np.array([near_qt, later_qt]).swapaxes(0, 1)
         scale_kt = (free_kw_kt + self._faint_kw_t) / (
-            fleet.power_kw(self._first_t, wind_kt) + self._faint_kw_t
+            turbines.power_kw(self._first_t, wind_kt) + self._faint_kw_t
         )
 
         # Axis s is the wind one standard deviation lower and one higher.
@@ -108,8 +108,8 @@ class Forecaster:
         wind_sk1t = (np.array([[1 - near, 1 - later], [1 + near, 1 + later]])[:, :, None] * wind_kt)[
             :, :, None
         ]
-        power_skmt = fleet.power_kw(self._mode_m1, wind_sk1t) * scale_kt[:, None]
-        counted_skmt = fleet.counted_wind_ms(self._mode_m1, wind_sk1t, power_skmt)
+        power_skmt = turbines.power_kw(self._mode_m1, wind_sk1t) * scale_kt[:, None]
+        counted_skmt = turbines.counted_wind_ms(self._mode_m1, wind_sk1t, power_skmt)
         shear = (seen.shear.low, seen.shear.high)
         energy_skmtb = self._budgets.energy(
             self._mode_m1, counted_skmt, seen.yaw_deg_t, power_skmt, shear, True
@@ -124,4 +124,4 @@ class Forecaster:
     def _guess_kw(self, averages: Averages) -> Floats:
         """A turbine with a blind sensor is charged at its loudest, but earns what the farm's wind gives."""
         known_ms = averages.fast_qt[0][~np.isnan(averages.fast_qt[0])]
-        return self._fleet.power_kw(self._mode_m1, np.array(known_ms.mean() if len(known_ms) else 10.0))
+        return self._turbines.power_kw(self._mode_m1, np.array(known_ms.mean() if len(known_ms) else 10.0))

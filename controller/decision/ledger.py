@@ -13,7 +13,7 @@ from controller.decision.safeguards import Safeguards
 from model.arrays import Floats
 from model.rating.day import rest_spans
 from model.rating.periods import Calendar, Period
-from model.records.rated_period import RatedPeriod
+from model.rating.rated_period import RatedPeriod
 
 # A gap or a step of the clock up to this long leaves a period complete.
 _SLACK_S = 30.0

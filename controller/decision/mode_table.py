@@ -12,7 +12,7 @@ from controller.decision.budgets import Budgets
 from controller.decision.fixed_plans import fixed_plan, plannable_tm, solve_plan
 from controller.decision.optimiser import Choice
 from model.arrays import Floats, Ints
-from model.fleet import Fleet
+from model.turbines import Turbines
 
 # A row also holds in this much more wind: a turbine takes time to switch, and an anemometer may read low.
 _WIND_MARGIN_MS = 1.0
@@ -29,9 +29,9 @@ class ModeTable(NamedTuple):
     direction_deg_c2: Floats
     mode_ct: Ints
 
-    def modes(self, fleet: Fleet, wind_ms_it: Floats, yaw_deg_it: Floats) -> Ints:
+    def modes(self, turbines: Turbines, wind_ms_it: Floats, yaw_deg_it: Floats) -> Ints:
         """Each turbine's mode. Where a signal is unknown, it takes the quietest of the rows that are left."""
-        offset_t = [turbine.yaw_offset_deg for turbine in fleet.site.turbines]
+        offset_t = [turbine.yaw_offset_deg for turbine in turbines.site.turbines]
         wind_itc, facing_itc = wind_ms_it[..., None], (yaw_deg_it + offset_t)[..., None]
         (slowest_c, fastest_c), (left_c, right_c) = self.wind_ms_c2.T, self.direction_deg_c2.T
         width_c = np.where((right_c - left_c) % 360 == 0, 360, (right_c - left_c) % 360)
@@ -39,20 +39,21 @@ class ModeTable(NamedTuple):
             (wind_itc < slowest_c) | (wind_itc >= fastest_c) | ((facing_itc - left_c) % 360 >= width_c)
         )
         outside_itc &= ~outside_itc.all(2, keepdims=True)
-        peak_tc = np.array([_peak_db_m(fleet, t)[self.mode_ct[:, t]] for t in range(len(fleet.t))])
-        return self.mode_ct[np.where(outside_itc, np.inf, peak_tc).argmin(2), fleet.t]
+        peak_tc = np.array([_peak_db_m(turbines, t)[self.mode_ct[:, t]] for t in range(len(turbines.t))])
+        return self.mode_ct[np.where(outside_itc, np.inf, peak_tc).argmin(2), turbines.t]
 
 
 def mode_table(budgets: Budgets, value_stm: Floats) -> ModeTable:
     """`value_stm` is each mode's yield in an even number of sectors, the first centred on north."""
-    fleet = budgets.acoustics.fleet
+    turbines = budgets.acoustics.turbines
     if budgets.enforced == ("permit",):
         value_stm = value_stm.sum(0, keepdims=True)
     sectors, allowed_tm = len(value_stm), plannable_tm(budgets)
     width_deg = 360 / sectors
     left_s = np.arange(sectors) * width_deg - (width_deg / 2 if sectors > 1 else 0)
     top_ms = max(
-        max(fleet.site.type_of(turbine).hub_wind_ms(turbine.hub_height_m)) for turbine in fleet.site.turbines
+        max(turbines.site.type_of(turbine).hub_wind_ms(turbine.hub_height_m))
+        for turbine in turbines.site.turbines
     )
     sample_w = np.arange(0, top_ms + 2 * _WIND_MARGIN_MS + 1, _SAMPLE_MS)
     loudest_stmb = np.array([_loudest_tmb(budgets, left, width_deg, np.nan) for left in left_s])
@@ -60,20 +61,20 @@ def mode_table(budgets: Budgets, value_stm: Floats) -> ModeTable:
 
     rows: list[tuple[list[float], list[float], Ints]] = []
     for left, plan_t, loudest_tmb in zip(left_s, plan_st, loudest_stmb, strict=True):
-        share_t1b = loudest_tmb[fleet.t, plan_t, None]
+        share_t1b = loudest_tmb[turbines.t, plan_t, None]
         within_wtm = np.array(
             [(_loudest_tmb(budgets, left, width_deg, v) <= share_t1b).all(2) for v in sample_w]
         )
         sector = [float(left % 360), float((left + width_deg) % 360 or 360)]
         for slowest in range(int(top_ms) + 2):
             usable_tm = allowed_tm & within_wtm[sample_w <= slowest + 1 + _WIND_MARGIN_MS].all(0)
-            power_tm = fleet.power_kw(np.arange(fleet.stop + 1)[:, None], np.array(slowest + 0.5)).T
+            power_tm = turbines.power_kw(np.arange(turbines.stop + 1)[:, None], np.array(slowest + 0.5)).T
             best_t = np.where(usable_tm, power_tm, -1).argmax(1)
             # The row before is kept where it still holds, and a change would win next to nothing.
-            kept_t = np.where(usable_tm[fleet.t, rows[-1][2]], rows[-1][2], plan_t) if slowest else plan_t
-            gain_kw_t = power_tm[fleet.t, best_t] - power_tm[fleet.t, kept_t]
+            kept_t = np.where(usable_tm[turbines.t, rows[-1][2]], rows[-1][2], plan_t) if slowest else plan_t
+            gain_kw_t = power_tm[turbines.t, best_t] - power_tm[turbines.t, kept_t]
             mode_t = np.where(
-                usable_tm.any(1) & (gain_kw_t > _WORTH_SHARE * fleet.rated_kw_t), best_t, kept_t
+                usable_tm.any(1) & (gain_kw_t > _WORTH_SHARE * turbines.rated_kw_t), best_t, kept_t
             )
             if slowest and (mode_t == rows[-1][2]).all():
                 continue
@@ -85,7 +86,7 @@ def mode_table(budgets: Budgets, value_stm: Floats) -> ModeTable:
 
 def _sector_plans(budgets: Budgets, loudest_stmb: Floats, value_stm: Floats) -> Ints:
     """Every second sector's plan holds in its neighbours too. Those then take what fits beside both."""
-    t, sectors = budgets.acoustics.fleet.t, len(value_stm)
+    t, sectors = budgets.acoustics.turbines.t, len(value_stm)
     anywhere_t = fixed_plan(budgets, value_stm.sum(0))
     plan_st = np.tile(anywhere_t, (sectors, 1))
     if sectors == 1:
@@ -110,16 +111,16 @@ def _sector_plans(budgets: Budgets, loudest_stmb: Floats, value_stm: Floats) -> 
 
 
 def _loudest_tmb(budgets: Budgets, left_deg: float, width_deg: float, wind_ms: float) -> Floats:
-    fleet = budgets.acoustics.fleet
-    offset_t = np.array([turbine.yaw_offset_deg for turbine in fleet.site.turbines])
+    turbines = budgets.acoustics.turbines
+    offset_t = np.array([turbine.yaw_offset_deg for turbine in turbines.site.turbines])
     facing_y = np.arange(left_deg - _SAMPLE_DEG, left_deg + width_deg + 2 * _SAMPLE_DEG, _SAMPLE_DEG)
     unknown = np.array(np.nan)
-    mode_m1, yaw_y1t = np.arange(fleet.stop + 1)[:, None], facing_y[:, None, None] - offset_t
+    mode_m1, yaw_y1t = np.arange(turbines.stop + 1)[:, None], facing_y[:, None, None] - offset_t
     wind_y1t = np.full_like(yaw_y1t, wind_ms)
     energy_ymtb = budgets.energy(mode_m1, wind_y1t, yaw_y1t, unknown, (np.nan, np.nan), enforced_only=True)
     return energy_ymtb.max(0).swapaxes(0, 1)
 
 
-def _peak_db_m(fleet: Fleet, t: int) -> Floats:
-    peaks = [max(mode.lwa_db) for mode in fleet.site.type_of(fleet.site.turbines[t]).modes]
-    return np.array(peaks + [0.0] * (fleet.stop + 1 - len(peaks)))
+def _peak_db_m(turbines: Turbines, t: int) -> Floats:
+    peaks = [max(mode.lwa_db) for mode in turbines.site.type_of(turbines.site.turbines[t]).modes]
+    return np.array(peaks + [0.0] * (turbines.stop + 1 - len(peaks)))

@@ -7,8 +7,8 @@ import numpy as np
 
 from controller.decision.budgets import Budgets
 from model.arrays import Bools, Floats, Ints
-from model.fleet import UNKNOWN
 from model.records.snapshot import Shear, Snapshot
+from model.turbines import UNKNOWN
 
 
 class Observation(NamedTuple):
@@ -33,11 +33,11 @@ class Observation(NamedTuple):
 
 def observe(budgets: Budgets, snapshot: Snapshot, held: bool, presumed: Mapping[int, int]) -> Observation:
     """`presumed` are the modes that count for turbines which report none that is known."""
-    fleet = budgets.acoustics.fleet
+    turbines = budgets.acoustics.turbines
     readings = snapshot.readings
     modes: list[int | None] = [
         index.get(reading.mode or "", UNKNOWN)
-        for index, reading in zip(fleet.mode_index, readings, strict=True)
+        for index, reading in zip(turbines.mode_index, readings, strict=True)
     ]
     mode_t = np.array(modes)
     for t, mode in presumed.items():
@@ -49,17 +49,17 @@ def observe(budgets: Budgets, snapshot: Snapshot, held: bool, presumed: Mapping[
     if not held:
         age_s_t = snapshot.time_s - np.array([reading.sampled_s for reading in readings], dtype=float)
         # A sample from the future proves as little as an old one.
-        stale_t = ~(np.abs(age_s_t) <= fleet.site.control.stale_after_s)
+        stale_t = ~(np.abs(age_s_t) <= turbines.site.control.stale_after_s)
         age_s_t = np.where(stale_t, 0, np.maximum(age_s_t, 0))
         unseen = tuple(np.flatnonzero(stale_t).tolist())
         signals[stale_t], mode_t[stale_t] = np.nan, UNKNOWN
         for t in unseen:
             modes[t] = None
     wind_ms_t, power_kw_t, yaw_deg_t, rotor_rpm_t = signals.T
-    sounding_t, counted_ms_t = fleet.sounding(mode_t, wind_ms_t, power_kw_t, rotor_rpm_t)
+    sounding_t, counted_ms_t = turbines.sounding(mode_t, wind_ms_t, power_kw_t, rotor_rpm_t)
     shear = snapshot.shear
     energy_tb = budgets.energy(sounding_t, counted_ms_t, yaw_deg_t, power_kw_t, (shear.low, shear.high))
-    silent_t = sounding_t == fleet.stop
+    silent_t = sounding_t == turbines.stop
     assumed = not held and bool(((np.isnan(counted_ms_t) | [m == UNKNOWN for m in modes]) & ~silent_t).any())
     return Observation(
         modes, mode_t, wind_ms_t, power_kw_t, yaw_deg_t, shear, silent_t,

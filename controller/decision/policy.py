@@ -44,16 +44,16 @@ class Plan(NamedTuple):
 
 class Policy:
     def __init__(self, budgets: Budgets, safeguards: Safeguards, time_limit_s: float, thorough: bool) -> None:
-        fleet = budgets.acoustics.fleet
-        self._t = fleet.t
+        turbines = budgets.acoustics.turbines
+        self._t = turbines.t
         self._loudest_tmb = budgets.loudest_tmb[:, :-1, : budgets.count]
-        fallback_tb = self._loudest_tmb[fleet.t, safeguards.fallback_t]
+        fallback_tb = self._loudest_tmb[turbines.t, safeguards.fallback_t]
         self._fallback_b = fallback_tb.sum(0)
         self._excess_tmb = np.maximum(self._loudest_tmb - fallback_tb[:, None], 0)
         self._tight_b = self._excess_tmb.max(1).sum(0) * (1 + safeguards.exposure_s / _NEAR_S)
-        self._change_cost_t = fleet.site.control.change_cost_s * fleet.rated_kw_t
+        self._change_cost_t = turbines.site.control.change_cost_s * turbines.rated_kw_t
         self._exposure_s = safeguards.exposure_s
-        self._step_s = max(fleet.site.control.cycle_s, REPLAN_S)
+        self._step_s = max(turbines.site.control.cycle_s, REPLAN_S)
         self._time_limit_s, self._thorough = time_limit_s, thorough
 
     def is_content(

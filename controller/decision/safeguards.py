@@ -50,14 +50,14 @@ class Safeguards:
     def __init__(self, budgets: Budgets, lagless: bool) -> None:
         """`lagless` is for a replay, where commands and readings take no time on the way."""
         self._budgets = budgets
-        self._fleet = fleet = budgets.acoustics.fleet
-        site = fleet.site
+        self._turbines = turbines = budgets.acoustics.turbines
+        site = turbines.site
         watched_t = np.array([site.watchdog_s(turbine) is not None for turbine in site.turbines])
-        read_only_t = np.array([is_read_only(site, t) for t in range(len(fleet.t))])
-        self.permitted_tm = permitted_tm(fleet)
+        read_only_t = np.array([is_read_only(site, t) for t in range(len(turbines.t))])
+        self.permitted_tm = permitted_tm(turbines)
         self.permit_mode_t = np.array(
             [
-                fleet.mode_index[t].get(turbine.loudest_night_mode or "", 0)
+                turbines.mode_index[t].get(turbine.loudest_night_mode or "", 0)
                 for t, turbine in enumerate(site.turbines)
             ]
         )
@@ -72,26 +72,26 @@ class Safeguards:
 
         loudest_tmb = budgets.loudest_tmb[:, :-1, : budgets.count]
         self.below_fallback_tm: Bools = np.all(
-            loudest_tmb <= loudest_tmb[fleet.t, self.fallback_t, None], axis=2
+            loudest_tmb <= loudest_tmb[turbines.t, self.fallback_t, None], axis=2
         )
-        self.night_tm = self.permitted_tm & fleet.runs_tm & (watched_t[:, None] | self.below_fallback_tm)
+        self.night_tm = self.permitted_tm & turbines.runs_tm & (watched_t[:, None] | self.below_fallback_tm)
         """The modes that the policy may choose at night. Stop is one only where it is the fallback."""
-        self.night_tm[fleet.t, self.fallback_t] = True
+        self.night_tm[turbines.t, self.fallback_t] = True
 
-        self.each = [self._safeguard(t, bool(read_only_t[t]), lagless) for t in range(len(fleet.t))]
+        self.each = [self._safeguard(t, bool(read_only_t[t]), lagless) for t in range(len(turbines.t))]
         self.exposure_s_t = np.array([each.exposure_s for each in self.each])
         self.exposure_s = float(self.exposure_s_t.max())
         self.switch_s = max(each.switch_s for each in self.each)
 
     def _safeguard(self, t: int, read_only: bool, lagless: bool) -> Safeguard:
-        fleet, site = self._fleet, self._fleet.site
+        turbines, site = self._turbines, self._turbines.site
         turbine, cycle_s, fallback = site.turbines[t], site.control.cycle_s, int(self.fallback_t[t])
         switch_s, watchdog_s = site.switch_s(turbine), site.watchdog_s(turbine)
         cycles = max(math.ceil(switch_s / cycle_s - 1e-9), 1) + (0 if lagless else _LIVE_LAG_CYCLES)
-        curve_kw = None if fallback == fleet.stop else site.type_of(turbine).modes[fallback].power_kw
+        curve_kw = None if fallback == turbines.stop else site.type_of(turbine).modes[fallback].power_kw
         return Safeguard(
             fallback=fallback,
-            fallback_most_kw=max(curve_kw or [0]) + _OVERSHOOT_SHARE * fleet.rated_kw_t[t],
+            fallback_most_kw=max(curve_kw or [0]) + _OVERSHOOT_SHARE * turbines.rated_kw_t[t],
             read_only=read_only,
             switch_s=switch_s,
             watchdog_s=watchdog_s or math.inf,
@@ -102,14 +102,14 @@ class Safeguards:
         )
 
     def _fallback(self, watched_t: Bools, read_only_t: Bools) -> Ints:
-        fleet, budgets = self._fleet, self._budgets
-        site = fleet.site
-        mode_t = np.full(len(fleet.t), -1)
+        turbines, budgets = self._turbines, self._budgets
+        site = turbines.site
+        mode_t = np.full(len(turbines.t), -1)
         for t, turbine in enumerate(site.turbines):
             if read_only_t[t]:
                 mode_t[t] = uncommanded_mode(budgets, t)
             elif watched_t[t] and turbine.fallback_mode is not None:
-                mode_t[t] = fleet.mode_index[t][turbine.fallback_mode]
+                mode_t[t] = turbines.mode_index[t][turbine.fallback_mode]
             elif watched_t[t] and site.control.operation == "enforce":
                 raise SiteError(
                     ("turbines", t),
@@ -122,7 +122,7 @@ class Safeguards:
                 mode_t[t] = self.permit_mode_t[t]
         stated_t = mode_t >= 0
         try:
-            self._check_stated(np.where(stated_t, mode_t, fleet.stop), watched_t)
+            self._check_stated(np.where(stated_t, mode_t, turbines.stop), watched_t)
         except UnsafeFallbackError as refusal:
             if site.control.operation == "enforce":
                 raise
@@ -130,10 +130,10 @@ class Safeguards:
         if stated_t.all():
             return mode_t
         free_tm = plannable_tm(budgets)
-        allowed_tm = np.where(stated_t[:, None], np.arange(fleet.stop + 1) == mode_t[:, None], free_tm)
+        allowed_tm = np.where(stated_t[:, None], np.arange(turbines.stop + 1) == mode_t[:, None], free_tm)
         plan = suggested_fallback if self.assumed else fixed_plan
         try:
-            return plan(budgets, weibull_power_tm(fleet), allowed_tm)
+            return plan(budgets, weibull_power_tm(turbines), allowed_tm)
         except SiteError:
             if site.control.operation == "enforce":
                 raise
@@ -141,10 +141,10 @@ class Safeguards:
         return quietest_plan(budgets, allowed_tm)
 
     def _check_stops(self, read_only_t: Bools) -> None:
-        fleet, site = self._fleet, self._fleet.site
+        turbines, site = self._turbines, self._turbines.site
         for t, turbine in enumerate(site.turbines):
             commanded = site.control.operation == "enforce" and not read_only_t[t]
-            if commanded and self.permit_mode_t[t] == fleet.stop and not fleet.can_stop_t[t]:
+            if commanded and self.permit_mode_t[t] == turbines.stop and not turbines.can_stop_t[t]:
                 raise SiteError(
                     ("turbines", t, "loudest_night_mode"),
                     f"{turbine.name} must stand at night, but its type has no stop_code",
@@ -152,17 +152,17 @@ class Safeguards:
                 )
 
     def _check_stated(self, mode_t: Ints, watched_t: Bools) -> None:
-        fleet, budgets = self._fleet, self._budgets
-        for t in np.flatnonzero(~self.permitted_tm[fleet.t, mode_t]).tolist():
+        turbines, budgets = self._turbines, self._budgets
+        for t in np.flatnonzero(~self.permitted_tm[turbines.t, mode_t]).tolist():
             raise UnsafeFallbackError(
                 ("turbines", t, "fallback_mode"),
-                f"enforce is refused: the fallback_mode of {fleet.names[t]} is louder than its "
+                f"enforce is refused: the fallback_mode of {turbines.names[t]} is louder than its "
                 "loudest_night_mode",
                 "Program a permitted mode as the fallback, and state it here.",
             )
-        if fleet.site.control.policy == "permit" and not watched_t.any():
+        if turbines.site.control.policy == "permit" and not watched_t.any():
             return
-        load_tb = budgets.loudest_tmb[fleet.t, mode_t, : budgets.count] / budgets.rate_b
+        load_tb = budgets.loudest_tmb[turbines.t, mode_t, : budgets.count] / budgets.rate_b
         worst = int(load_tb.sum(0).argmax())
         if load_tb[:, worst].sum() > 1:
             t = int(load_tb[:, worst].argmax())
@@ -170,7 +170,7 @@ class Safeguards:
                 ("turbines", t, "fallback_mode" if watched_t[t] else "link"),
                 "enforce is refused: in its fallback modes the farm is "
                 f"{float(to_db(load_tb[:, worst].sum())):.2f} dB above what it may add at "
-                f"{budgets.receiver_of(worst)}, most of it from {fleet.names[t]}",
+                f"{budgets.receiver_of(worst)}, most of it from {turbines.names[t]}",
                 "Program quieter fallback modes in the turbines and state them here; "
                 "`quietwind plan` suggests them.",
             )

@@ -13,9 +13,9 @@ from controller.decision.conduct import Conduct, first_conduct
 from controller.decision.ledger import Bookkeeper, Ledger
 from controller.decision.safeguards import Safeguard, Safeguards
 from controller.decision.state import Memory, State
-from model.fleet import UNKNOWN
 from model.rating.periods import Period
 from model.records.alarm import AlarmEvent
+from model.turbines import UNKNOWN
 
 FORMAT = 1
 _FLAGS = ("own_stop", "foreign_stop", "signalled")
@@ -26,7 +26,7 @@ def save(budgets: Budgets, safeguards: Safeguards, books: Bookkeeper, state: Sta
     if state.memory is None:
         return {"format": FORMAT}
     ledger, conducts, board = state.memory
-    fleet = budgets.acoustics.fleet
+    turbines = budgets.acoustics.turbines
     # No later sample will say what happened after the last one.
     charged_b = ledger.charged_b + (books.doubt_b(state.moment.seen, conducts, ledger) if state.moment else 0)
     return {
@@ -44,7 +44,7 @@ def save(budgets: Budgets, safeguards: Safeguards, books: Bookkeeper, state: Sta
         ),
         "turbines": {
             name: _save_conduct(conduct, names)
-            for name, conduct, names in zip(fleet.names, conducts, fleet.mode_name, strict=True)
+            for name, conduct, names in zip(turbines.names, conducts, turbines.mode_name, strict=True)
         },
         "alarms": [asdict(alarm.raised) | {"until_s": alarm.until_s} for alarm in board.values()],
     }
@@ -53,10 +53,10 @@ def save(budgets: Budgets, safeguards: Safeguards, books: Bookkeeper, state: Sta
 def restore(budgets: Budgets, safeguards: Safeguards, books: Bookkeeper, saved: Mapping[str, Any]) -> State:
     if "time_s" not in saved:
         return State()
-    fleet, time_s = budgets.acoustics.fleet, saved["time_s"]
+    turbines, time_s = budgets.acoustics.turbines, saved["time_s"]
     conducts = tuple(
         _restore_conduct(saved["turbines"].get(name), saved["enforce"], index, guard, time_s)
-        for name, index, guard in zip(fleet.names, fleet.mode_index, safeguards.each, strict=True)
+        for name, index, guard in zip(turbines.names, turbines.mode_index, safeguards.each, strict=True)
     )
     board = {}
     for entry in saved["alarms"]:

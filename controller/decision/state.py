@@ -11,9 +11,9 @@ from controller.decision.ledger import Ledger
 from controller.decision.observation import Observation
 from controller.decision.policy import Plan
 from model.arrays import Floats
+from model.rating.rated_period import RatedPeriod
 from model.records.alarm import AlarmEvent
 from model.records.decision import Decision
-from model.records.rated_period import RatedPeriod
 from model.records.snapshot import Snapshot
 from model.records.status import Reason
 

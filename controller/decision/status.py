@@ -65,15 +65,15 @@ def _receivers(
 def _turbines(
     budgets: Budgets, safeguards: Safeguards, memory: Memory, moment: Moment
 ) -> tuple[TurbineStatus, ...]:
-    fleet, seen = budgets.acoustics.fleet, moment.seen
+    turbines, seen = budgets.acoustics.turbines, moment.seen
     commanded_t = np.array([conduct.commanded for conduct in memory.conducts])
-    share_t = fleet.power_share(seen.mode_t, seen.wind_ms_t)
-    first_kw_t = fleet.power_kw(np.zeros_like(fleet.t), seen.wind_ms_t)
+    share_t = turbines.power_share(seen.mode_t, seen.wind_ms_t)
+    first_kw_t = turbines.power_kw(np.zeros_like(turbines.t), seen.wind_ms_t)
     running_kw_t = np.maximum(seen.power_kw_t, 0) * (1 / np.where(share_t > 0, share_t, np.nan) - 1)
     own_stop_t = np.array([c.own_stop and c.condition != "external_stop" for c in memory.conducts])
-    loss_kw_t = np.where(seen.mode_t == fleet.stop, first_kw_t * own_stop_t, running_kw_t)
+    loss_kw_t = np.where(seen.mode_t == turbines.stop, first_kw_t * own_stop_t, running_kw_t)
     loss_kw_t[np.isnan(seen.wind_ms_t) | (seen.mode_t < 0)] = np.nan
-    costly_t = (fleet.power_share(commanded_t, seen.wind_ms_t) < _FREE_SHARE) | np.isnan(seen.wind_ms_t)
+    costly_t = (turbines.power_share(commanded_t, seen.wind_ms_t) < _FREE_SHARE) | np.isnan(seen.wind_ms_t)
     binding = _binding(budgets, moment)
 
     statuses = []
@@ -82,9 +82,9 @@ def _turbines(
         stale = seen.modes[t] is None
         statuses.append(
             TurbineStatus(
-                name=fleet.names[t],
+                name=turbines.names[t],
                 mode=None if stale else reading.mode,
-                commanded=fleet.mode_name[t][conduct.commanded],
+                commanded=turbines.mode_name[t][conduct.commanded],
                 wind_ms=_known(seen.wind_ms_t[t]),
                 power_kw=_known(seen.power_kw_t[t]),
                 yaw_deg=_known(seen.yaw_deg_t[t]),

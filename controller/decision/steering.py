@@ -17,7 +17,7 @@ from controller.decision.policy import LAST_CHOICE_S, Plan, Policy
 from controller.decision.rescue import Emergency, rescue
 from controller.decision.safeguards import Safeguards
 from model.arrays import Bools, Floats, Ints
-from model.fleet import UNKNOWN
+from model.turbines import UNKNOWN
 
 
 class Situation(NamedTuple):
@@ -45,7 +45,7 @@ class Steering:
         thorough: bool,
     ) -> None:
         self._budgets = budgets
-        self._fleet = budgets.acoustics.fleet
+        self._turbines = budgets.acoustics.turbines
         self._safeguards = safeguards
         self._forecaster = forecaster
         self._policy = Policy(budgets, safeguards, time_limit_s, thorough)
@@ -55,9 +55,9 @@ class Steering:
     def plan(self, case: Situation) -> Plan:
         seen, commanded_t = case.seen, case.commanded_t
         settled = not (case.wishes or case.bound) and seen.modes == commanded_t.tolist()
-        if settled and self._safeguards.night_tm[self._fleet.t, commanded_t].all():
+        if settled and self._safeguards.night_tm[self._turbines.t, commanded_t].all():
             loss_kw_t = case.averages.last_qt[1] - np.maximum(seen.power_kw_t, 0)
-            loss_kw_t[(commanded_t == 0) | (seen.silent_t & (commanded_t != self._fleet.stop))] = 0
+            loss_kw_t[(commanded_t == 0) | (seen.silent_t & (commanded_t != self._turbines.stop))] = 0
             loss_kw_t[np.isnan(loss_kw_t)] = np.inf
             energy_b = seen.total_b[: self._budgets.count]
             if self._policy.is_content(commanded_t, energy_b, loss_kw_t, *self._left(case)):
@@ -67,10 +67,10 @@ class Steering:
     def admit(self, case: Situation, plan: Plan) -> Ints | None:
         """The modes nearest to the plan that fit the guarantee's sum. None if there are none."""
         reserve, wanted_t = case.reserve, plan.mode_t
-        unchanged_t = (wanted_t == case.commanded_t) & self._safeguards.night_tm[self._fleet.t, wanted_t]
+        unchanged_t = (wanted_t == case.commanded_t) & self._safeguards.night_tm[self._turbines.t, wanted_t]
         if case.wishes or case.bound or not unchanged_t.all():
             allowed_tm = self._allowed(case, case.wishes, dwell=True)
-            wanted_t = np.where(allowed_tm[self._fleet.t, wanted_t], wanted_t, allowed_tm.argmax(1))
+            wanted_t = np.where(allowed_tm[self._turbines.t, wanted_t], wanted_t, allowed_tm.argmax(1))
         fits = reserve.fits(wanted_t)
         if fits and (wanted_t == case.commanded_t).all():
             return wanted_t
@@ -96,7 +96,7 @@ class Steering:
         return fallback_t if reserve.fits(fallback_t) else None
 
     def rescue(self, case: Situation) -> Ints:
-        fleet, safeguards = self._fleet, self._safeguards
+        turbines, safeguards = self._turbines, self._safeguards
         left_b, rest_s = self._left(case)
         forecast = self._forecast(case, rest_s)
         loudest_tmb = self._budgets.loudest_tmb[:, :-1, : self._budgets.count].copy()
@@ -104,15 +104,15 @@ class Steering:
         quiet_wishes = {t: mode for t, mode in case.wishes.items() if safeguards.below_fallback_tm[t, mode]}
         fallback_t = overlaid(safeguards.fallback_t, quiet_wishes, case.bound)
         quieter_tm = self._allowed(case, quiet_wishes) & safeguards.below_fallback_tm
-        quieter_tm[fleet.t, fallback_t] = True
-        stoppable_t = fleet.can_stop_t & (self._cause_is_sure(case) | (case.commanded_t == fleet.stop))
+        quieter_tm[turbines.t, fallback_t] = True
+        stoppable_t = turbines.can_stop_t & (self._cause_is_sure(case) | (case.commanded_t == turbines.stop))
         stoppable_t[list(case.bound)] = False
-        stopped_t = stoppable_t & (case.commanded_t == fleet.stop) & (fallback_t != fleet.stop)
+        stopped_t = stoppable_t & (case.commanded_t == turbines.stop) & (fallback_t != turbines.stop)
         emergency = Emergency(
             forecast.power_ktm[0], forecast.energy_ktmb[0] * rest_s, loudest_tmb * rest_s, left_b, rest_s,
             safeguards.exposure_s, fallback_t, quieter_tm, stoppable_t, stopped_t,
         )  # fmt: skip
-        return rescue(emergency, fleet.stop, self._time_limit_s)
+        return rescue(emergency, turbines.stop, self._time_limit_s)
 
     def _best(self, worth_tm: Floats, sums: Reserve, allowed_tm: Bools) -> Ints | None:
         choice = Choice(worth_tm, sums.cost_tmc, sums.room_c, allowed_tm)

@@ -23,13 +23,13 @@ from controller.decision.status import describe
 from controller.decision.steering import Situation, Steering, overlaid
 from model.acoustics.farm import FarmAcoustics
 from model.arrays import Floats, Ints
-from model.fleet import UNKNOWN
 from model.rating.periods import Period
+from model.rating.rated_period import RatedPeriod
 from model.records.decision import Decision
-from model.records.rated_period import RatedPeriod
 from model.records.snapshot import Snapshot
 from model.records.status import Reason, Status
 from model.site.site import Site
+from model.turbines import UNKNOWN
 
 # A step may make several solves, and must leave the cycle time to journal and command.
 _SOLVE_SHARE_OF_CYCLE = 0.25
@@ -42,8 +42,8 @@ class Controller:
         """A `replay` holds each reading for its whole step, keeps only enforced levels, and searches less."""
         self.site = site
         self.acoustics = FarmAcoustics(site)
-        self.fleet = self.acoustics.fleet
-        self.fleet.require_power_curves()
+        self.turbines = self.acoustics.turbines
+        self.turbines.require_power_curves()
         self.budgets = Budgets(self.acoustics, enforced_only=replay)
         self.safeguards = Safeguards(self.budgets, lagless=replay)
         self._replay = replay
@@ -51,7 +51,7 @@ class Controller:
         self._books = Bookkeeper(self.budgets, self.safeguards)
         self._guarantee = Guarantee(self.budgets, self.safeguards)
         self._forecaster = Forecaster(self.budgets)
-        self._dispatcher = Dispatcher(self.fleet, self.safeguards, self._enforce)
+        self._dispatcher = Dispatcher(self.turbines, self.safeguards, self._enforce)
         if solve_limit_s is None:
             solve_limit_s = _SOLVE_SHARE_OF_CYCLE * site.control.cycle_s
         self.solve_limit_s = solve_limit_s
@@ -89,14 +89,16 @@ class Controller:
         faults = [
             *receiver_faults(self.budgets, ledger, closed, spare_c, self.safeguards.exposure_s),
             *turbine_faults(
-                self.fleet, self.safeguards, seen, conducts, ledger.period.night, starting, memory.board
+                self.turbines, self.safeguards, seen, conducts, ledger.period.night, starting, memory.board
             ),
-            *external_stops(self.fleet, snapshot.readings, conducts),
+            *external_stops(self.turbines, snapshot.readings, conducts),
             *((fault, 0.0) for fault in snapshot.faults),
         ]
         board, events = alarms.update(memory.board, faults, now_s) if faults or memory.board else ({}, ())
 
-        commanded = tuple(names[c.commanded] for names, c in zip(self.fleet.mode_name, conducts, strict=True))
+        commanded = tuple(
+            names[c.commanded] for names, c in zip(self.turbines.mode_name, conducts, strict=True)
+        )
         steady_until_s = -math.inf if board else self._steady_until(snapshot, seen, ledger, conducts, verdict)
         moment = Moment(
             snapshot, seen, averages, verdict, Decision(commanded, orders), steady_until_s, awake_s
@@ -160,7 +162,7 @@ class Controller:
         period: Period,
         then_s: float,
     ) -> list[Conduct]:
-        now_s, stop = snapshot.time_s, self.fleet.stop
+        now_s, stop = snapshot.time_s, self.turbines.stop
         dusk_s = math.inf if period.night else period.end_s
         return [
             follow(conduct, guard, reading, mode, then_s, now_s, stop)
@@ -187,7 +189,7 @@ class Controller:
         bound = self._dispatcher.bound(conducts, bool(periods), now_s)
         wishes = self._dispatcher.wishes(snapshot, bound, bool(periods))
         if not periods:
-            mode_t = overlaid(np.zeros_like(self.fleet.t), wishes, bound)
+            mode_t = overlaid(np.zeros_like(self.turbines.t), wishes, bound)
             return mode_t, Verdict("day", bound, wishes, None, now_s, None)
 
         spent_b = np.zeros(self.budgets.count)

@@ -7,8 +7,8 @@ from controller.service.service import Service
 from model.measurement.campaign import BY, Planner
 from model.records.snapshot import Override, SensorReading
 from model.records.status import Status
+from model.section import STOP
 from model.site.measurement import Campaign
-from model.site.section import STOP
 
 
 async def run(service: Service) -> None:

@@ -8,7 +8,7 @@ from model.errors import InputError
 from model.iso_time import write_time
 from model.records.action import OverrideEvent
 from model.records.snapshot import Override
-from model.site.section import STOP
+from model.section import STOP
 from model.site.site import Site
 
 LONGEST_DAYS = 31

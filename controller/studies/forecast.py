@@ -8,8 +8,8 @@ from dashboards.forecast.tables import LEGEND, loads_table, phases_table, terms_
 from model.acoustics.explanation import explain
 from model.acoustics.farm import FarmAcoustics
 from model.acoustics.scenario import Scenario
+from model.acoustics.wind_phases import PHASES_MS, WindPhases
 from model.arrays import Floats, to_db
-from model.rating.annual import PHASES_MS, WindPhases
 from model.rating.limits import TimeOfDay, night_minutes
 from model.rating.loads import Loads, rate_loads
 
@@ -51,8 +51,10 @@ class Forecast:
                 receivers, explain(self.acoustics, self.scenario, self.period), strict=True
             ):
                 receiver["paths"] = [asdict(path) for path in paths]
-        fleet = self.acoustics.fleet
-        modes = {name: fleet.mode_name[t][self.scenario.mode_t[t]] for t, name in enumerate(fleet.names)}
+        turbines = self.acoustics.turbines
+        modes = {
+            name: turbines.mode_name[t][self.scenario.mode_t[t]] for t, name in enumerate(turbines.names)
+        }
         return {"period": self.period, "modes": modes, "receivers": _rounded(receivers)}
 
     def as_text(self, explained: bool) -> str:

@@ -22,7 +22,7 @@ def write_map(
         metric_crs(site.crs)
     acoustics = FarmAcoustics(site)
     loads = rate_loads(acoustics, lambda kind: scenario.energy_tr(acoustics, kind).sum(axis=0), "night")
-    modes = [acoustics.fleet.mode_name[t][mode] for t, mode in enumerate(scenario.mode_t)]
+    modes = [acoustics.turbines.mode_name[t][mode] for t, mode in enumerate(scenario.mode_t)]
     levels_db = _isophones_db(site, loads)
     grid = survey.grid(Frame.around(survey, margin_m or survey.margin_m(levels_db[0]), cells))
 

@@ -5,29 +5,29 @@ import numpy as np
 from controller.decision.fixed_plans import weibull_power_tm
 from model.arrays import Floats
 from model.errors import InputError
-from model.fleet import Fleet
 from model.rating.periods import Calendar, within
 from model.records.recording import Recording
+from model.turbines import Turbines
 
 
-def night_power_stm(fleet: Fleet, recording: Recording | None, sectors: int = 1) -> Floats:
+def night_power_stm(turbines: Turbines, recording: Recording | None, sectors: int = 1) -> Floats:
     """Each direction sector's part of each mode's mean power; the first sector is centred on north."""
-    fleet.require_power_curves()
-    weibull_stm = np.repeat(weibull_power_tm(fleet)[None] / sectors, sectors, axis=0)
+    turbines.require_power_curves()
+    weibull_stm = np.repeat(weibull_power_tm(turbines)[None] / sectors, sectors, axis=0)
     if recording is None:
         return weibull_stm
-    periods = Calendar(fleet.site).periods_within(recording.start_s, recording.end_s)
+    periods = Calendar(turbines.site).periods_within(recording.start_s, recording.end_s)
     night_n = within([period for period in periods if period.night], recording.time_s_n)
     if not night_n.any():
         raise InputError(
             "the files hold no whole rating period of a night", "Give files that cover at least one."
         )
     wind_nt, power_nt = recording.wind_ms_nt[night_n], np.fmax(recording.power_kw_nt[night_n], 0)
-    facing_nt = recording.yaw_deg_nt[night_n] + [turbine.yaw_offset_deg for turbine in fleet.site.turbines]
+    facing_nt = recording.yaw_deg_nt[night_n] + [turbine.yaw_offset_deg for turbine in turbines.site.turbines]
     sector_nt = np.nan_to_num(np.round(facing_nt * sectors / 360)).astype(np.intp) % sectors
     power_stm = np.zeros_like(weibull_stm)
-    for mode in range(fleet.stop):
-        share_nt = fleet.power_share(np.full_like(fleet.t, mode), wind_nt)
+    for mode in range(turbines.stop):
+        share_nt = turbines.power_share(np.full_like(turbines.t, mode), wind_nt)
         for t, (sector_n, power_n) in enumerate(zip(sector_nt.T, (power_nt * share_nt).T, strict=True)):
             power_stm[:, t, mode] = np.bincount(sector_n, power_n, sectors) / len(power_n)
     # A turbine that the files never show running would otherwise be planned as if it were worth nothing.

@@ -9,23 +9,27 @@ from connectors.tables.write import csv_text
 from controller.decision.mode_table import ModeTable
 from model.arrays import Floats
 from model.errors import InputError
-from model.fleet import Fleet
+from model.turbines import Turbines
 
 _EDGES = ("wind_from_ms", "wind_to_ms", "direction_from_deg", "direction_to_deg")
 # Edges that were rounded may miss each other by less than this.
 _HAIR = 1e-6
 
 
-def table_text(fleet: Fleet, table: ModeTable) -> str:
+def table_text(turbines: Turbines, table: ModeTable) -> str:
     """An empty `wind_to_ms` has no upper end."""
     rows = (
-        (*wind_ms, *direction_deg, *(names[mode] for names, mode in zip(fleet.mode_name, modes, strict=True)))
+        (
+            *wind_ms,
+            *direction_deg,
+            *(names[mode] for names, mode in zip(turbines.mode_name, modes, strict=True)),
+        )
         for wind_ms, direction_deg, modes in zip(*(column.tolist() for column in table), strict=True)
     )
-    return csv_text(_EDGES + fleet.names, rows)
+    return csv_text(_EDGES + turbines.names, rows)
 
 
-def read_mode_table(fleet: Fleet, path: Path) -> ModeTable:
+def read_mode_table(turbines: Turbines, path: Path) -> ModeTable:
     from connectors.tables.read import read_table
 
     table = read_table(path, expect=_EDGES)
@@ -38,8 +42,8 @@ def read_mode_table(fleet: Fleet, path: Path) -> ModeTable:
             table.where(row),
         )
     _refuse_holes(edge_ce, table.name)
-    mode_ct = np.empty((len(edge_ce), len(fleet.t)), dtype=np.intp)
-    for t, (turbine, index) in enumerate(zip(fleet.names, fleet.mode_index, strict=True)):
+    mode_ct = np.empty((len(edge_ce), len(turbines.t)), dtype=np.intp)
+    for t, (turbine, index) in enumerate(zip(turbines.names, turbines.mode_index, strict=True)):
         folded = {mode_key(name): mode for name, mode in index.items()}
         for row, name in enumerate(table.texts(table.require(turbine))):
             mode = index.get(name, folded.get(mode_key(name)))

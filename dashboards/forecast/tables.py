@@ -5,8 +5,8 @@ from math import isfinite
 
 from dashboards.columns import aligned
 from model.acoustics.explanation import PathTerms
+from model.acoustics.wind_phases import PHASES_MS
 from model.arrays import Floats, to_db
-from model.rating.annual import PHASES_MS
 from model.rating.loads import Loads
 from model.site.site import Site
 

@@ -18,10 +18,10 @@ from dashboards.measurement.document import (
 from dashboards.reports.axis import Axis
 from dashboards.reports.plot import Plot
 from dashboards.reports.wording import Wording
+from model.acoustics.surcharges import ONE_SIDED_90_PERCENT
 from model.measurement.acceptance import Evaluation
 from model.measurement.assessment import Assessment, Selection
 from model.measurement.verdict import rating_db
-from model.rating.surcharges import ONE_SIDED_90_PERCENT
 from model.site.receivers import Receiver
 from model.site.site import Site
 

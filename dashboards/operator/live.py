@@ -12,14 +12,14 @@ from dashboards.operator.reasons import explain, holding
 from dashboards.operator.verdict import STARTING, above_for_now, at_risk, judge, overspent
 from dashboards.operator.wording import Tone, Wording, alarm_message, counted, listing, sentence
 from model.rating.periods import Calendar
+from model.rating.rated_period import RatedPeriod
 from model.records.action import Alarm
 from model.records.health import Health
 from model.records.link_health import LinkHealth
-from model.records.rated_period import RatedPeriod
 from model.records.snapshot import Override, SensorReading
 from model.records.status import ReceiverStatus, Status
+from model.section import STOP
 from model.site.receivers import Receiver
-from model.site.section import STOP
 from model.site.site import Site
 from model.site.surroundings import Neighbour
 from model.site.turbines import Turbine

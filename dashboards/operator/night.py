@@ -12,7 +12,7 @@ from model.records.action import Alarm, OverrideSpan
 from model.records.interval import UNKNOWN_MODE, Interval, TurbineInterval
 from model.records.night import Night, is_assumed
 from model.records.status import Status
-from model.site.section import STOP
+from model.section import STOP
 from model.site.site import Site
 
 Json = dict[str, Any]

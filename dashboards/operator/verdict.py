@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from dashboards.operator.reasons import RESTRICTED
 from dashboards.operator.wording import Tone, Wording, counted, listing, sentence
+from model.rating.rated_period import RatedPeriod
 from model.records.action import Alarm
-from model.records.rated_period import RatedPeriod
 from model.records.status import ReceiverStatus, Status
 
 # A share that is 1 but for the rounding of a long sum still fits.

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from dashboards.reports.levels import coverage_terms
 from dashboards.reports.wording import Wording
 from model.iso_time import write_time
+from model.rating.rated_period import RatedPeriod
 from model.records.evidence import Evidence
 from model.records.interval import Interval
-from model.records.rated_period import RatedPeriod
 
 Rows = Iterator[tuple[object, ...]]
 

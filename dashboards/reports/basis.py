@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from dashboards.reports.wording import Wording
+from model.acoustics.surcharges import penalty_db, surcharge_db
 from model.rating.limits import night_of
-from model.rating.surcharges import penalty_db, surcharge_db
 from model.site.site import Site
 
 Facts = list[tuple[str, str]]

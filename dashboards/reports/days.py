@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from model.rating.rated_period import RatedPeriod
 from model.records.night import Loudest, severity
-from model.records.rated_period import RatedPeriod
 
 
 class DayRow(NamedTuple):

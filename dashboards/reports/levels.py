@@ -13,8 +13,8 @@ from dashboards.reports.axis import Axis
 from dashboards.reports.plot import Plot, Style
 from dashboards.reports.wording import NOTHING, Wording
 from model.arrays import Bools, Floats
+from model.rating.rated_period import RatedLevel, RatedPeriod
 from model.records.night import Coverage, Night, is_assumed, severity
-from model.records.rated_period import RatedLevel, RatedPeriod
 from model.site.site import Site
 
 _RECEIVERS_PER_TABLE = 8

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from dashboards.reports.plot import SERIES
 from model.records.interval import UNKNOWN_MODE
-from model.site.section import STOP
+from model.section import STOP
 from model.site.site import Site
 
 

@@ -11,8 +11,8 @@ from dashboards.reports.modes import mode_tables
 from dashboards.reports.page import render_page
 from dashboards.reports.wording import Wording
 from model.rating.periods import Calendar
+from model.rating.rated_period import RatedPeriod
 from model.records.night import Night
-from model.records.rated_period import RatedPeriod
 from model.records.replay import ReplayResult
 from model.site.site import Site
 

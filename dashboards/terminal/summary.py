@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Self
 
 from dashboards.terminal.lines import clock_time, figure
+from model.rating.rated_period import RatedPeriod
 from model.records.interval import Interval
-from model.records.rated_period import RatedPeriod
 from model.site.site import Site
 
 

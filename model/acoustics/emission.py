@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from model.acoustics.bands import ABSENT_DB, OCTAVES_HZ, REFERENCE_SPECTRUM_DB, to_octaves
+from model.acoustics.surcharges import penalty_db, surcharge_db
 from model.arrays import NEPER_PER_DB, Floats, Ints, to_energy
-from model.rating.surcharges import penalty_db, surcharge_db
+from model.bands import ABSENT_DB, OCTAVES_HZ, REFERENCE_SPECTRUM_DB, to_octaves
 from model.site.site import Site
 from model.site.turbine_types import Mode, TurbineType
 from model.site.turbines import Source
@@ -61,7 +61,7 @@ class Emission:
     bands, there is only one, LWA, which makes each later step eight times cheaper. `octaves_cb` spreads
     the components over the octaves.
 
-    Mode indices are those of `model.fleet.Fleet`. The last is `stop`, and UNKNOWN is silent like it.
+    Mode indices are those of `model.turbines.Turbines`. The last is `stop`, and UNKNOWN is silent like it.
     """
 
     def __init__(

@@ -12,9 +12,9 @@ from model.acoustics.propagation.alternative import mean_height_m
 from model.acoustics.propagation.methods import attenuation
 from model.acoustics.scenario import Scenario
 from model.acoustics.shadow import in_shadow_tr
+from model.acoustics.surcharges import penalty_db, surcharge_db
 from model.arrays import Floats, to_db, to_energy
 from model.rating.limits import TimeOfDay
-from model.rating.surcharges import penalty_db, surcharge_db
 from model.site.rules import Term
 from model.site.site import Site
 from model.site.turbines import Source
@@ -67,7 +67,7 @@ def explain(acoustics: FarmAcoustics, scenario: Scenario, period: TimeOfDay) -> 
     shadow_tr = in_shadow_tr(acoustics, scenario.wind_ms, scenario.yaw_deg, scenario.shear)
     rows: list[list[PathTerms]] = [[] for _ in site.receivers]
     for t, (turbine, mode) in enumerate(zip(site.turbines, scenario.mode_t, strict=True)):
-        if mode != acoustics.fleet.stop:
+        if mode != acoustics.turbines.stop:
             source = _SourceTerms(acoustics, turbine, [mode], scenario.wind_ms)
             for r, row in enumerate(rows):
                 row.append(source.at(r, acoustics.counts_tr[t, r], corrections_db[t, r], shadow_tr[t, r]))

@@ -14,10 +14,10 @@ from model.acoustics.geometry import Paths, Points
 from model.acoustics.propagation.methods import attenuation
 from model.acoustics.radiation import Radiation
 from model.arrays import Bools, Floats, to_energy
-from model.fleet import Fleet
 from model.rating.limits import TimeOfDay, limit_db
 from model.site.site import Site
 from model.site.turbines import Source
+from model.turbines import Turbines
 
 Kind = Literal["permit", "expected", "assured", "plain", "audible"]
 
@@ -58,7 +58,7 @@ class FarmAcoustics:
 
     def __init__(self, site: Site, points: Points | None = None) -> None:
         self.site = site
-        self.fleet = Fleet(site)
+        self.turbines = Turbines(site)
         self._receivers = site.receivers if points is None else ()
         self.paths = Paths(Points.of(site.turbines), points or Points.of(site.receivers))
         self._gain_trb = self.gain_trb(site.turbines, self.paths)
@@ -81,7 +81,7 @@ class FarmAcoustics:
     ) -> Floats:
         """Each turbine's energy at each receiver, [..., T, R], without prior load.
 
-        The arguments broadcast to [..., T]. `mode` and `wind_ms` are as `Fleet.sounding` gives them, and
+        The arguments broadcast to [..., T]. `mode` and `wind_ms` are as `Turbines.sounding` gives them, and
         `yaw_deg` as reported. What is UNKNOWN or NaN counts as the loudest that it could be, except that a
         NaN power is read from the mode's curve. With an UNKNOWN mode, `wind_ms` is the highest it could be.
         """
@@ -170,7 +170,7 @@ class FarmAcoustics:
         for r, receiver in enumerate(self._receivers):
             offsets = receiver.calibration_db
             calibration_db_r2[r] = np.array([offsets.stable, offsets.strongly_stable], dtype=float)
-        return Weather(self.fleet, self.paths, calibration_db_r2)
+        return Weather(self.turbines, self.paths, calibration_db_r2)
 
     def _counts(self, sources: Sequence[Source], gain_trb: Floats) -> Bools:
         cutoff_db = self.site.rules.cutoff_db

@@ -7,8 +7,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from model.acoustics.relief import Relief
 from model.arrays import Floats, Ints
+from model.relief import Relief
 from model.site.receivers import Receiver
 from model.site.turbines import Source
 

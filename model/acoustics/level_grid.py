@@ -90,7 +90,7 @@ class Survey:
             energy[part] = scenario.energy_r(acoustics, self.kind)
             if self.with_neighbours:
                 energy[part] += acoustics.prior_r(self.kind)
-            running_t = scenario.mode_t != acoustics.fleet.stop
+            running_t = scenario.mode_t != acoustics.turbines.stop
             if running_t.any() and not np.isnan(scenario.wind_ms + scenario.yaw_deg):
                 shadow_tr = in_shadow_tr(acoustics, scenario.wind_ms, scenario.yaw_deg, scenario.shear)
                 shadow[part] = shadow_tr[running_t].all(axis=0)

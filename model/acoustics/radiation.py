@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from model.acoustics.emission import Emission
 from model.arrays import Floats, Ints
-from model.fleet import UNKNOWN
+from model.turbines import UNKNOWN
 
 # A batch of this size stays in the processor's cache.
 _CACHED_VALUES = 48_000

@@ -19,26 +19,26 @@ from model.site.site import Site
 
 def run_checks(acoustics: FarmAcoustics, farm: FarmRecord, logs: Mapping[str, SoundLog]) -> list[Check]:
     """`logs` is by receiver."""
-    fleet = acoustics.fleet
-    day_n = days_of(fleet.site.zone, farm.recording.time_s_n)
+    turbines = acoustics.turbines
+    day_n = days_of(turbines.site.zone, farm.recording.time_s_n)
     # Each check of a turbine rests on its power, so that is all that needs to be hidden.
-    counts_nt = day_n[:, None] >= [_first_day(fleet.site, name) for name in fleet.names]
+    counts_nt = day_n[:, None] >= [_first_day(turbines.site, name) for name in turbines.names]
     power_kw_nt = np.where(counts_nt, farm.recording.power_kw_nt, np.nan)
     recent = replace(farm, recording=replace(farm.recording, power_kw_nt=power_kw_nt))
     return [
         *check_sound(acoustics, farm, logs),
-        *check_power_curves(fleet, recent, day_n),
-        *check_anemometers(fleet, recent, day_n),
-        *check_yaw(fleet, recent, day_n),
+        *check_power_curves(turbines, recent, day_n),
+        *check_anemometers(turbines, recent, day_n),
+        *check_yaw(turbines, recent, day_n),
     ]
 
 
 def check_sound(acoustics: FarmAcoustics, farm: FarmRecord, logs: Mapping[str, SoundLog]) -> list[Check]:
-    site, fleet = acoustics.site, acoustics.fleet
+    site, turbines = acoustics.site, acoustics.turbines
     listenings = []
     for r, receiver in enumerate(site.receivers):
         if (log := logs.get(receiver.name)) is not None:
-            heard, _ = observe(fleet, farm, heard_at(acoustics, farm, r), log)
+            heard, _ = observe(turbines, farm, heard_at(acoustics, farm, r), log)
             heard = heard[heard.evening_i >= _first_day(site, receiver.name)]
             listenings.append(Listening(site, receiver.name, heard, log.bands_hz))
 
@@ -48,7 +48,7 @@ def check_sound(acoustics: FarmAcoustics, farm: FarmRecord, logs: Mapping[str, S
         rise, shifts = listening.check_rise()
         checks += [rise, listening.check_forecast(), listening.check_tones()]
         for shift, finding in zip(shifts, rise.findings, strict=True):
-            if (found := blame_turbine(fleet.names, listenings, shift, finding)) is not None:
+            if (found := blame_turbine(turbines.names, listenings, shift, finding)) is not None:
                 known = blamed.setdefault(found.subject, [])
                 if not any(found.overlaps(other) for other in known):
                     known.append(found)

@@ -6,11 +6,11 @@ from datetime import date
 import numpy as np
 
 from model.arrays import Bools, Floats, Ints
-from model.fleet import Fleet
 from model.maintenance.finding import Check, Finding
 from model.maintenance.shifts import Trace
 from model.measurement.grouping import group_medians
 from model.measurement.operation import FarmRecord
+from model.turbines import Turbines
 
 # Air density and the nacelle's flow move a curve along the wind axis by up to this share.
 _WIND_SLACK = 0.06
@@ -19,22 +19,22 @@ _EVIDENCE_S = 6 * 3600
 _RAISE, _CLEAR = 0.7, 0.3
 
 
-def check_power_curves(fleet: Fleet, farm: FarmRecord, day_n: Ints) -> list[Check]:
+def check_power_curves(turbines: Turbines, farm: FarmRecord, day_n: Ints) -> list[Check]:
     wind_ms_nt, power_kw_nt = farm.recording.wind_ms_nt, farm.recording.power_kw_nt
-    tolerance = fleet.site.maintenance.power_share
+    tolerance = turbines.site.maintenance.power_share
     mode_nt = farm.modes_nt()
-    near_kw = [fleet.power_kw(mode_nt, wind_ms_nt * (1 + side * _WIND_SLACK)) for side in (-1, 0, 1)]
+    near_kw = [turbines.power_kw(mode_nt, wind_ms_nt * (1 + side * _WIND_SLACK)) for side in (-1, 0, 1)]
     least_kw_nt, most_kw_nt = (
         np.min(near_kw, axis=0) * (1 - tolerance),
         np.max(near_kw, axis=0) * (1 + tolerance),
     )
-    running_nt = ~farm.silent_nt(fleet) & (power_kw_nt > 0) & (near_kw[1] > 0.25 * fleet.rated_kw_t)
+    running_nt = ~farm.silent_nt(turbines) & (power_kw_nt > 0) & (near_kw[1] > 0.25 * turbines.rated_kw_t)
     # A reduced mode can only be caught out in wind in which the first mode would give clearly more.
-    telling_nt = running_nt & (fleet.power_kw(np.zeros_like(mode_nt), wind_ms_nt) > most_kw_nt)
+    telling_nt = running_nt & (turbines.power_kw(np.zeros_like(mode_nt), wind_ms_nt) > most_kw_nt)
     rows = max(6, round(_EVIDENCE_S / farm.recording.interval_s))
 
     checks = []
-    for t, name in enumerate(fleet.names):
+    for t, name in enumerate(turbines.names):
         findings = []
         for m in np.unique(mode_nt[running_nt[:, t], t]).tolist():
             for judged_nt, misfit_nt in (
@@ -47,7 +47,7 @@ def check_power_curves(fleet: Fleet, farm: FarmRecord, day_n: Ints) -> list[Chec
                     ended = None if cleared is None else date.fromordinal(day_n[judged[cleared]])
                     during = judged[first:cleared][misfit_nt[judged[first:cleared], t]]
                     trace = _trace(day_n[judged], power_kw_nt[judged, t] / near_kw[1][judged, t])
-                    message, evidence = _describe(fleet, farm, t, m, during)
+                    message, evidence = _describe(turbines, farm, t, m, during)
                     findings.append(
                         Finding("power_curve", name, message, began, found, ended, evidence, trace)
                     )
@@ -75,25 +75,27 @@ def _episodes(misfit_k: Bools, rows: int) -> Iterator[tuple[int, int, int | None
 
 
 def _describe(
-    fleet: Fleet, farm: FarmRecord, t: int, m: int, during: Ints
+    turbines: Turbines, farm: FarmRecord, t: int, m: int, during: Ints
 ) -> tuple[str, dict[str, float | str]]:
     wind_ms_nt, power_kw_n = farm.recording.wind_ms_nt[during], farm.recording.power_kw_nt[during, t]
     with np.errstate(divide="ignore"):
         misfit_m = {
-            name: float(np.median(power_kw_n / fleet.power_kw(np.full(len(fleet.t), mode), wind_ms_nt)[:, t]))
+            name: float(
+                np.median(power_kw_n / turbines.power_kw(np.full(len(turbines.t), mode), wind_ms_nt)[:, t])
+            )
             - 1
-            for mode, name in fleet.mode_name[t].items()
-            if mode != fleet.stop
+            for mode, name in turbines.mode_name[t].items()
+            if mode != turbines.stop
         }
-    mode, nearest = fleet.mode_name[t][m], min(misfit_m, key=lambda name: abs(misfit_m[name]))
+    mode, nearest = turbines.mode_name[t][m], min(misfit_m, key=lambda name: abs(misfit_m[name]))
     hours = len(during) * farm.recording.interval_s / 3600
     source = "the reported mode" if farm.recording.mode_nt is not None else "its first mode"
     message = (
-        f"For {hours:.0f} h {fleet.names[t]} gave {abs(misfit_m[mode]):.0%} "
+        f"For {hours:.0f} h {turbines.names[t]} gave {abs(misfit_m[mode]):.0%} "
         f"{'more' if misfit_m[mode] > 0 else 'less'} power than the curve of {source}, {mode}. "
     )
     evidence: dict[str, float | str] = {"mode": mode, "power_share": misfit_m[mode], "hours": hours}
-    if abs(misfit_m[nearest]) < fleet.site.maintenance.power_share:
+    if abs(misfit_m[nearest]) < turbines.site.maintenance.power_share:
         message += f"It fits {nearest}. "
         evidence["fitting_mode"] = nearest
     if misfit_m[mode] > 0:

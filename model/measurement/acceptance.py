@@ -6,11 +6,11 @@ from typing import Literal
 
 import numpy as np
 
+from model.acoustics.surcharges import ONE_SIDED_90_PERCENT
 from model.arrays import Floats, Ints, to_db, to_energy
 from model.measurement.grouping import group_means, wind_bin
 from model.measurement.margin import CLEAR_FROM_DB, MASKED_BELOW_DB, corrected_db
 from model.measurement.observations import Observations
-from model.rating.surcharges import ONE_SIDED_90_PERCENT
 from model.records.interval import INTERVAL_S
 from model.site.measurement import Measurement
 

@@ -14,7 +14,7 @@ from model.measurement.sound_log import SoundLog
 from model.measurement.verdict import Limit, Verdict, judge
 from model.rating.day import steady_day_surcharge_db_r
 from model.rating.limits import TimeOfDay, limit_db
-from model.site.section import STOP
+from model.section import STOP
 from model.site.site import Site
 
 _WHOLE_FARM = 0.8

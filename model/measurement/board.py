@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
+from model.acoustics.surcharges import ONE_SIDED_90_PERCENT
 from model.arrays import Floats
-from model.fleet import Fleet
 from model.measurement.emission import BoardSamples, EmissionBin, scale_to, sound_power, wind_from_power
 from model.measurement.grouping import group_means
 from model.measurement.joining import RUNNING, STANDING, UNCLEAR, Joined, Timeline, join, settling_n
@@ -15,7 +15,7 @@ from model.measurement.operation import FarmRecord
 from model.measurement.sound_log import SoundLog
 from model.measurement.third_octaves import THIRDS_HZ, a_weighting_db
 from model.measurement.verdict import NEAR_LOUDEST_DB
-from model.rating.surcharges import ONE_SIDED_90_PERCENT
+from model.turbines import Turbines
 
 _DOWNWIND_DEG = 15
 _STANDARD_INTERVAL_S = 10
@@ -59,13 +59,19 @@ class EmissionTest:
 
 
 def evaluate_board(
-    fleet: Fleet, t: int, m: int, board: Board, farm: FarmRecord, log: SoundLog, mast_ms_n: Floats | None
+    turbines: Turbines,
+    t: int,
+    m: int,
+    board: Board,
+    farm: FarmRecord,
+    log: SoundLog,
+    mast_ms_n: Floats | None,
 ) -> EmissionTest:
     """`mast_ms_n` is the wind at 10 m for each row of the log, if it was measured."""
-    site, recording = fleet.site, farm.recording
+    site, recording = turbines.site, farm.recording
     turbine, kind = site.turbines[t], site.type_of(site.turbines[t])
     curve_ms, mode = np.array(kind.hub_wind_ms(turbine.hub_height_m)), kind.modes[m]
-    joined = join(log, _timeline(fleet, t, m, board, farm))
+    joined = join(log, _timeline(turbines, t, m, board, farm))
     running_i = joined.running_i
 
     derived_ms_i = wind_from_power(
@@ -121,18 +127,18 @@ def evaluate_board(
     )
 
 
-def _timeline(fleet: Fleet, t: int, m: int, board: Board, farm: FarmRecord) -> Timeline:
+def _timeline(turbines: Turbines, t: int, m: int, board: Board, farm: FarmRecord) -> Timeline:
     recording = farm.recording
     power_kw_n = recording.power_kw_nt[:, t]
     # Here a stop is made on purpose, so no power means standing even where the site sets no idle_kw.
     no_rpm_n = recording.rotor_rpm_nt is None or np.isnan(recording.rotor_rpm_nt[:, t])
-    silent_n = farm.silent_nt(fleet)[:, t] | ((power_kw_n <= 0) & no_rpm_n)
+    silent_n = farm.silent_nt(turbines)[:, t] | ((power_kw_n <= 0) & no_rpm_n)
     counts_n = (power_kw_n > 0) & (recording.mode_nt is None or recording.mode_nt[:, t] == m)
     if board.bearing_deg is not None:
-        downwind_deg_n = recording.yaw_deg_nt[:, t] + fleet.site.turbines[t].yaw_offset_deg + 180
+        downwind_deg_n = recording.yaw_deg_nt[:, t] + turbines.site.turbines[t].yaw_offset_deg + 180
         counts_n &= np.abs((downwind_deg_n - board.bearing_deg + 180) % 360 - 180) <= _DOWNWIND_DEG
     state_n = np.select([silent_n, counts_n], [STANDING, RUNNING], UNCLEAR)
-    state_n[settling_n(silent_n, recording.interval_s, fleet.site.measurement.settle_s)] = UNCLEAR
+    state_n[settling_n(silent_n, recording.interval_s, turbines.site.measurement.settle_s)] = UNCLEAR
     return Timeline(recording.start_s, recording.interval_s, state_n)
 
 

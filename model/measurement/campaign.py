@@ -10,8 +10,8 @@ from model.rating.periods import Calendar
 from model.records.interval import INTERVAL_S, Interval, TurbineInterval
 from model.records.snapshot import Override, SensorReading
 from model.records.status import Status
+from model.section import STOP
 from model.site.measurement import Campaign
-from model.site.section import STOP
 from model.site.site import Site
 from model.site.turbines import Turbine
 

@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from model.acoustics.corrections.stability import STRONGLY_STABLE
 from model.arrays import Bools, Floats, Ints, to_db, to_energy
-from model.fleet import Fleet
 from model.measurement.background import Background, fit_background
 from model.measurement.grouping import group_medians, robust_sd, wind_bin
 from model.measurement.joining import join
 from model.measurement.operation import FarmRecord, Operation, wind_direction_deg_n
 from model.measurement.sound_log import SoundLog
 from model.rating.periods import Calendar
+from model.turbines import Turbines
 
 # Far enough out that dropping the tail of honest scatter takes less than 0.02 dB off an energy mean.
 _OUTLIER_SDS = 3.8
@@ -66,12 +66,12 @@ class Observations:
 
 
 def observe(
-    fleet: Fleet, farm: FarmRecord, operation: Operation, log: SoundLog
+    turbines: Turbines, farm: FarmRecord, operation: Operation, log: SoundLog
 ) -> tuple[Observations, dict[str, float]]:
     """Also returns the seconds of the log that were left out, by reason."""
     joined = join(log, operation.timeline)
-    night_i, evening_i = nights_of(fleet, joined.start_s_i + joined.length_s / 2)
-    direction_rad_n = np.radians(wind_direction_deg_n(fleet, farm.recording))
+    night_i, evening_i = nights_of(turbines, joined.start_s_i + joined.length_s / 2)
+    direction_rad_n = np.radians(wind_direction_deg_n(turbines, farm.recording))
     east_i, north_i = joined.mean_of(np.sin(direction_rad_n)), joined.mean_of(np.cos(direction_rad_n))
     low_n, high_n = farm.shear_n or np.full((2, len(direction_rad_n)), np.nan)
     observations = Observations(
@@ -91,13 +91,13 @@ def observe(
     return observations, joined.dropped_s
 
 
-def nights_of(fleet: Fleet, time_s_i: Floats) -> tuple[Bools, Ints]:
+def nights_of(turbines: Turbines, time_s_i: Floats) -> tuple[Bools, Ints]:
     """Whether each instant lies in the night, and the ordinal of that night's or the last night's evening."""
     if len(time_s_i) == 0:
         return np.zeros(0, dtype=bool), np.zeros(0, dtype=np.intp)
-    calendar = Calendar(fleet.site)
+    calendar = Calendar(turbines.site)
     first, last = (
-        date_at(time_s, fleet.site.zone).toordinal() for time_s in (time_s_i.min(), time_s_i.max())
+        date_at(time_s, turbines.site.zone).toordinal() for time_s in (time_s_i.min(), time_s_i.max())
     )
     nights = [calendar.night_from(date.fromordinal(day)) for day in range(first - 1, last + 1)]
     start_s_d, end_s_d = np.array(nights).T

@@ -6,11 +6,11 @@ from typing import Any, Self
 import numpy as np
 
 from model.acoustics.farm import FarmAcoustics, Kind
+from model.acoustics.surcharges import penalty_db, surcharge_db
 from model.arrays import Bools, Floats, Ints, to_energy
-from model.fleet import UNKNOWN, Fleet
 from model.measurement.joining import RUNNING, STANDING, UNCLEAR, Timeline, settling_n
-from model.rating.surcharges import penalty_db, surcharge_db
 from model.records.recording import Recording
+from model.turbines import UNKNOWN, Turbines
 
 # A turbine may run, or be unknown, where it gives less than this share of the farm's energy.
 _NEGLIGIBLE = 0.02
@@ -30,11 +30,13 @@ class FarmRecord:
         mode_nt = self.recording.mode_nt
         return np.zeros(self.recording.wind_ms_nt.shape, dtype=np.intp) if mode_nt is None else mode_nt
 
-    def silent_nt(self, fleet: Fleet) -> Bools:
+    def silent_nt(self, turbines: Turbines) -> Bools:
         recording = self.recording
         rotor_rpm = np.nan if recording.rotor_rpm_nt is None else recording.rotor_rpm_nt
-        mode_nt, _ = fleet.sounding(self.modes_nt(), recording.wind_ms_nt, recording.power_kw_nt, rotor_rpm)
-        return mode_nt == fleet.stop
+        mode_nt, _ = turbines.sounding(
+            self.modes_nt(), recording.wind_ms_nt, recording.power_kw_nt, rotor_rpm
+        )
+        return mode_nt == turbines.stop
 
 
 @dataclass(frozen=True)
@@ -69,16 +71,16 @@ def rows_within(recording: Recording, start_s: float, end_s: float) -> Recording
 
 
 def heard_at(acoustics: FarmAcoustics, farm: FarmRecord, r: int, kind: Kind = "plain") -> Operation:
-    fleet, recording = acoustics.fleet, farm.recording
-    silent_nt = farm.silent_nt(fleet)
+    turbines, recording = acoustics.turbines, farm.recording
+    silent_nt = farm.silent_nt(turbines)
     wind_ms_n = _mean_of_known(recording.wind_ms_nt)
-    penalty_tm, surcharge_tm = _additions_tm(fleet)
+    penalty_tm, surcharge_tm = _additions_tm(turbines)
     loudest_tm = acoustics.loudest_tmr(kind)[..., r]
 
     unrestricted_nt = _energy_nt(acoustics, kind, farm, r, 0, np.ones(len(wind_ms_n), dtype=bool))
     forecast_nt, known_nt = np.zeros((2, *silent_nt.shape))
     penalised_n, surcharged_n, loudest_n = np.zeros((3, len(wind_ms_n)))
-    for m in range(fleet.stop):
+    for m in range(turbines.stop):
         in_mode_nt = farm.modes_nt() == m if farm.mode_share_ntm is None else farm.mode_share_ntm[..., m]
         share_nt: Floats = np.where(silent_nt, 0.0, in_mode_nt)
         used_n = share_nt.sum(axis=1) > 0
@@ -90,8 +92,8 @@ def heard_at(acoustics: FarmAcoustics, farm: FarmRecord, r: int, kind: Kind = "p
         known_nt += share_nt
 
     unknown_nt = (known_nt < 1 - _NEGLIGIBLE) | np.isnan(recording.wind_ms_nt + recording.power_kw_nt)
-    unclear_nt = ~silent_nt & (unknown_nt | _partly_stood_nt(fleet, farm, silent_nt))
-    unclear_nt |= settling_n(silent_nt, recording.interval_s, fleet.site.measurement.settle_s)
+    unclear_nt = ~silent_nt & (unknown_nt | _partly_stood_nt(turbines, farm, silent_nt))
+    unclear_nt |= settling_n(silent_nt, recording.interval_s, turbines.site.measurement.settle_s)
     share_nt = unrestricted_nt / unrestricted_nt.sum(axis=1, keepdims=True)
     running_share_n = (share_nt * ~silent_nt).sum(axis=1)
     state_n = np.where(running_share_n < _NEGLIGIBLE, STANDING, RUNNING)
@@ -100,9 +102,9 @@ def heard_at(acoustics: FarmAcoustics, farm: FarmRecord, r: int, kind: Kind = "p
     return Operation(timeline, wind_ms_n, forecast_nt, penalised_n, surcharged_n, loudest_n, running_share_n)
 
 
-def wind_direction_deg_n(fleet: Fleet, recording: Recording) -> Floats:
+def wind_direction_deg_n(turbines: Turbines, recording: Recording) -> Floats:
     """Where the wind comes from: the vector mean of where the nacelles point."""
-    yaw_rad_nt = np.radians(recording.yaw_deg_nt + [t.yaw_offset_deg for t in fleet.site.turbines])
+    yaw_rad_nt = np.radians(recording.yaw_deg_nt + [t.yaw_offset_deg for t in turbines.site.turbines])
     return (
         np.degrees(np.arctan2(_mean_of_known(np.sin(yaw_rad_nt)), _mean_of_known(np.cos(yaw_rad_nt)))) % 360
     )
@@ -118,7 +120,7 @@ def _energy_nt(
         rows = used[first : first + _ROWS_AT_ONCE]
         power_kw = recording.power_kw_nt[rows]
         mode = np.full(power_kw.shape, m)
-        wind_ms = acoustics.fleet.counted_wind_ms(mode, recording.wind_ms_nt[rows], power_kw)
+        wind_ms = acoustics.turbines.counted_wind_ms(mode, recording.wind_ms_nt[rows], power_kw)
         shear = () if farm.shear_n is None else tuple(end_n[rows, None] for end_n in farm.shear_n)
         energy_nt[rows] = acoustics.energy(kind, mode, wind_ms, recording.yaw_deg_nt[rows], power_kw, *shear)[
             ..., r
@@ -126,10 +128,10 @@ def _energy_nt(
     return energy_nt
 
 
-def _additions_tm(fleet: Fleet) -> tuple[Floats, Floats]:
+def _additions_tm(turbines: Turbines) -> tuple[Floats, Floats]:
     """Each mode's penalty and surcharge, as factors on its energy."""
-    site = fleet.site
-    penalty_db_tm, surcharge_db_tm = np.zeros((2, len(site.turbines), fleet.stop))
+    site = turbines.site
+    penalty_db_tm, surcharge_db_tm = np.zeros((2, len(site.turbines), turbines.stop))
     for t, turbine in enumerate(site.turbines):
         for m, mode in enumerate(site.type_of(turbine).modes):
             penalty_db_tm[t, m] = penalty_db(site.rules, mode)
@@ -137,12 +139,12 @@ def _additions_tm(fleet: Fleet) -> tuple[Floats, Floats]:
     return to_energy(penalty_db_tm), to_energy(surcharge_db_tm)
 
 
-def _partly_stood_nt(fleet: Fleet, farm: FarmRecord, silent_nt: Bools) -> Bools:
+def _partly_stood_nt(turbines: Turbines, farm: FarmRecord, silent_nt: Bools) -> Bools:
     """A row next to a stop, with far too little power for its wind, holds part of that stop."""
     padded_nt = np.pad(silent_nt, ((1, 1), (0, 0)))
     mode_nt = np.where(farm.modes_nt() == UNKNOWN, 0, farm.modes_nt())
-    curve_kw_nt = fleet.power_kw(mode_nt, farm.recording.wind_ms_nt)
-    short_nt = (farm.recording.power_kw_nt < 0.75 * curve_kw_nt) & (curve_kw_nt > 0.05 * fleet.rated_kw_t)
+    curve_kw_nt = turbines.power_kw(mode_nt, farm.recording.wind_ms_nt)
+    short_nt = (farm.recording.power_kw_nt < 0.75 * curve_kw_nt) & (curve_kw_nt > 0.05 * turbines.rated_kw_t)
     return (padded_nt[:-2] | padded_nt[2:]) & short_nt
 
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from model.acoustics.surcharges import ONE_SIDED_90_PERCENT
 from model.arrays import to_db, to_energy
 from model.measurement.acceptance import WindBin
-from model.rating.surcharges import ONE_SIDED_90_PERCENT
 
 NEAR_LOUDEST_DB = 1.0
 """A measurement shows that a level is held only if it comes this near to the source's loudest."""

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from model.rating.rated_period import RatedPeriod
 from model.records.alarm import AlarmEvent
-from model.records.rated_period import RatedPeriod
 
 
 class Order(NamedTuple):

@@ -7,10 +7,10 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import Literal, NamedTuple, Self
 
+from model.rating.rated_period import RatedPeriod
 from model.records.action import Alarm, OverrideSpan, SiteVersion
 from model.records.interval import UNKNOWN_MODE, Interval, TurbineInterval
 from model.records.night import Night
-from model.records.rated_period import RatedPeriod
 from model.site.site import Site
 
 Verdict = Literal["exceeded", "missing", "incomplete", "assumed", "held"]

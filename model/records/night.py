@@ -6,7 +6,7 @@ from datetime import date
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from model.records.rated_period import RatedLevel, RatedPeriod
+from model.rating.rated_period import RatedLevel, RatedPeriod
 
 Coverage = Literal[
     "complete",  # every period was rated, and every turbine seen throughout

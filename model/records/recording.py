@@ -23,7 +23,7 @@ class Recording:
     wind_sd_ms_nt: Floats | None = None
     temperature_c_nt: Floats | None = None
     mode_nt: Ints | None = None
-    """Indices as in `model.fleet.Fleet`."""
+    """Indices as in `model.turbines.Turbines`."""
 
     @property
     def end_s(self) -> float:

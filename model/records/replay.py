@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from model.records.rated_period import RatedPeriod
+from model.rating.rated_period import RatedPeriod
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from model.errors import SiteError
+from model.section import Section
 from model.site.paths import NamedFile
 from model.site.secret import Secret
-from model.site.section import Section
 
 _OWN_KEYS = {"modbus_tcp": ("max_sockets",), "mqtt": ("username", "password", "tls")}
 _HOST = re.compile(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?|[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f:.]*(%\w+)?", re.A)

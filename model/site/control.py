@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from model.errors import SiteError
-from model.site.section import NonNegative, Positive, Section
+from model.section import NonNegative, Positive, Section
 
 
 class Control(Section):

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from model.errors import SiteError
+from model.section import STOP
 from model.site.devices import Device, devices_of, links_of
 from model.site.mode_codes import TOLERANCE, ModeCodes
-from model.site.section import STOP
 from model.site.signal_maps import READ_BACKS, WRITTEN
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
+from model.section import Name, Positive, Section
 from model.site.devices import by_heartbeat, devices_of
-from model.site.section import Name, Positive, Section
 from model.site.signal_maps import COMMANDS
 
 if TYPE_CHECKING:

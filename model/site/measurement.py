@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import Field, model_validator
 
+from model.clocks import TimeOfDay
 from model.errors import SiteError
-from model.site.clocks import TimeOfDay
+from model.section import Name, Named, NonNegative, Positive, Section
 from model.site.links import Link
-from model.site.section import Name, Named, NonNegative, Positive, Section
 
 if TYPE_CHECKING:
     from model.site.site import Site

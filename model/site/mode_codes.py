@@ -1,7 +1,7 @@
 """Between a mode's name and the numbers that stand for it on a turbine's link."""
 
+from model.section import STOP
 from model.site.devices import Device
-from model.site.section import STOP
 from model.site.turbine_types import TurbineType
 
 # Scaling and float32 blur a setpoint by less than this.

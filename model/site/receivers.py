@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from model.section import Name, Named, Section
 from model.site.rules import Area
-from model.site.section import Name, Named, Section
 
 Level = Annotated[float, Field(ge=0, le=120)]
 Offset = Annotated[float, Field(ge=-30, le=30)]

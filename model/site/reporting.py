@@ -6,12 +6,12 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from model.clocks import TimeOfDay
 from model.errors import SiteError
+from model.section import Name, Section
 from model.site.addresses import is_web_address
-from model.site.clocks import TimeOfDay
 from model.site.paths import NamedFile
 from model.site.secret import Secret
-from model.site.section import Name, Section
 
 if TYPE_CHECKING:
     from model.site.site import Site

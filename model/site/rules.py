@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from model.clocks import TimeOfDay
 from model.errors import SiteError
 from model.rating.public_holidays import public_holidays
-from model.site.clocks import TimeOfDay
-from model.site.section import NonNegative, Positive, Section
+from model.section import NonNegative, Positive, Section
 
 Term = Literal["directivity", "refraction", "stability"]
 Area = Literal["industrial", "commercial", "urban", "mixed", "general_residential", "pure_residential", "spa"]

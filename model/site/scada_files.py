@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from model.site.section import Name, Section
+from model.section import Name, Section
 from model.site.table_format import TableFormat
 
 

@@ -5,8 +5,8 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from model.errors import SiteError
+from model.section import Section
 from model.site.paths import NamedFile
-from model.site.section import Section
 
 _REMEDY = "Write {env: NAME} for an environment variable or {file: PATH} for a file that holds it."
 

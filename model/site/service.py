@@ -6,10 +6,10 @@ from urllib.parse import urlsplit
 from pydantic import Field, model_validator
 
 from model.errors import SiteError
+from model.section import Name, Section
 from model.site.addresses import is_loopback, is_web_address
 from model.site.paths import NamedFile
 from model.site.secret import Secret
-from model.site.section import Name, Section
 
 
 class InfluxDb(Section):

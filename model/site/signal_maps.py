@@ -5,9 +5,9 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from model.clocks import ZoneName
 from model.errors import SiteError
-from model.site.clocks import ZoneName
-from model.site.section import Name, Section
+from model.section import Name, Section
 
 Table = Literal["input", "holding", "coil", "discrete"]
 WordOrder = Literal["big", "little"]

@@ -6,8 +6,9 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, model_validator
 
+from model.clocks import ZoneName
 from model.errors import SiteError
-from model.site.clocks import ZoneName
+from model.section import STOP, Name, Named
 from model.site.connections import Connection
 from model.site.control import Control
 from model.site.link_checks import check_links
@@ -16,7 +17,6 @@ from model.site.receivers import Receiver
 from model.site.reporting import Notify, Reports, check_reporting
 from model.site.rules import Rules
 from model.site.scada_files import ScadaFiles
-from model.site.section import STOP, Name, Named
 from model.site.service import Http, InfluxDb, JournalSettings
 from model.site.signal_maps import SignalMap
 from model.site.surroundings import Mast, Neighbour, Terrain, check_acoustics

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Self
 
 from pydantic import PrivateAttr, model_validator
 
-from model.acoustics.relief import Relief
 from model.errors import SiteError
+from model.relief import Relief
+from model.section import STOP, Name, Named, Positive, Section
 from model.site.links import Link
 from model.site.paths import NamedFile
 from model.site.receivers import Receiver
-from model.site.section import STOP, Name, Named, Positive, Section
 from model.site.table_format import TableFormat
 from model.site.turbines import Source
 

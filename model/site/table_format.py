@@ -6,9 +6,9 @@ from typing import Literal
 
 from pydantic import field_validator
 
+from model.clocks import iana_zone
 from model.errors import SiteError
-from model.site.clocks import iana_zone
-from model.site.section import Section
+from model.section import Section
 
 _OFFSET = re.compile(r"(?:UTC|GMT|Z)?\s*(?:([+-])(0?\d|1[0-4])(?::?([0-5]\d))?)?", re.IGNORECASE)
 

@@ -2,10 +2,10 @@
 
 from pydantic import Field
 
+from model.section import Name
 from model.site.links import Link
 from model.site.receivers import Placed
 from model.site.rules import Uncertainty
-from model.site.section import Name
 
 
 class Source(Placed):

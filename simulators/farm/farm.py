@@ -9,11 +9,11 @@ import numpy as np
 from connectors.channel import Raw
 from model.arrays import Floats
 from model.errors import InputError
-from model.fleet import Fleet
+from model.section import STOP
 from model.site.devices import Device, devices_of
 from model.site.mode_codes import ModeCodes
-from model.site.section import STOP
 from model.site.site import Site
+from model.turbines import Turbines
 from simulators.farm.defects import Defect
 from simulators.farm.sensors import Microphones, mast_values
 from simulators.farm.truth import Truth
@@ -49,8 +49,8 @@ class Farm:
         }
         self.truth = Truth()
         self._keep_truth = keep_truth
-        self._fleet = Fleet(site)
-        self._fleet.require_power_curves()
+        self._curves = Turbines(site)
+        self._curves.require_power_curves()
         self._weather = weather
         self._codes = {
             device: ModeCodes(site.type_of(site.turbines[device.index]), device)
@@ -149,11 +149,11 @@ class Farm:
                 self._take_stock()
 
     def _take_stock(self) -> None:
-        fleet, weather = self._fleet, self._conditions
-        modes = zip(fleet.mode_index, self.turbines.values(), strict=True)
+        curves, weather = self._curves, self._conditions
+        modes = zip(curves.mode_index, self.turbines.values(), strict=True)
         self._mode_t = np.array([index[turbine.mode] for index, turbine in modes])
-        share_t = fleet.power_share(self._mode_t, weather.wind_ms_t)
-        self._power_kw_t = np.where(self._mode_t == fleet.stop, 0.0, weather.power_kw_t * share_t)
+        share_t = curves.power_share(self._mode_t, weather.wind_ms_t)
+        self._power_kw_t = np.where(self._mode_t == curves.stop, 0.0, weather.power_kw_t * share_t)
         self._levels_db_r: Floats | None = None
 
     def _apply_defects(self) -> None:

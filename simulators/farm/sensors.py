@@ -48,7 +48,7 @@ class Microphones:
         self._random = np.random.default_rng(seed)
 
     def levels_db_r(self, mode_t: Ints, power_kw_t: Floats, weather: Conditions) -> Floats:
-        mode_t, wind_ms_t = self._acoustics.fleet.sounding(mode_t, weather.wind_ms_t, power_kw_t)
+        mode_t, wind_ms_t = self._acoustics.turbines.sounding(mode_t, weather.wind_ms_t, power_kw_t)
         shear = weather.shear
         farm_tr = self._acoustics.energy(
             "expected", mode_t, wind_ms_t, weather.yaw_deg_t, power_kw_t, shear, shear

@@ -26,7 +26,7 @@ class Truth:
         share_n = (np.minimum(end_n, end_s) - np.maximum(begin_n, start_s)) / (end_s - start_s)
         if not np.isclose(share_n.sum(), 1):
             raise ValueError("the farm was not simulated for all of that time")
-        mode_nt, wind_nt = acoustics.fleet.sounding(mode_nt, wind_nt, power_nt)
+        mode_nt, wind_nt = acoustics.turbines.sounding(mode_nt, wind_nt, power_nt)
         shear_n1 = shear_n[:, None]
         energy_ntr = acoustics.energy(kind, mode_nt, wind_nt, yaw_nt, power_nt, shear_n1, shear_n1)
         return to_db(share_n @ energy_ntr.sum(axis=1) + acoustics.prior_r(kind, "night"))

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 
-from model.site.section import STOP
+from model.section import STOP
 from model.site.site import Site
 from model.site.turbines import Turbine
 

@@ -5,9 +5,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from model.arrays import Floats
-from model.fleet import Fleet
 from model.records.recording import Recording
 from model.site.site import Site
+from model.turbines import Turbines
 
 _HOUR_S = 3600
 _WAVES = 24
@@ -61,8 +61,8 @@ class SyntheticWeather:
         shift_s: float = 0,
     ) -> None:
         """The slow swell has the relative standard deviation `spread`, and periods up to `longest_s`."""
-        self._fleet = Fleet(site)
-        self._fleet.require_power_curves()
+        self._turbines = Turbines(site)
+        self._turbines.require_power_curves()
         self._mean_ms = mean_ms
         self._spread = spread
         self._shift_s = shift_s
@@ -79,7 +79,7 @@ class SyntheticWeather:
         shear = float(np.clip(0.22 + 0.08 * calmness, 0.03, 0.55))
         return Conditions(
             wind_ms_t,
-            self._fleet.power_kw(np.zeros_like(self._fleet.t), wind_ms_t),
+            self._turbines.power_kw(np.zeros_like(self._turbines.t), wind_ms_t),
             (_PREVAILING_DEG + 300 * self._spread * veer + 3 * wander_t) % 360,
             wind_ms_t * (0.16 - 0.2 * shear),
             np.full_like(wind_ms_t, 9 + 3 * veer),

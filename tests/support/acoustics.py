@@ -3,8 +3,8 @@
 import numpy as np
 
 from model.acoustics.farm import FarmAcoustics
-from model.acoustics.relief import Relief
 from model.arrays import to_db
+from model.relief import Relief
 from model.site.site import Site
 
 WEST_WIND = 270

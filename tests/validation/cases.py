@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from model.acoustics.bands import EXACT_OCTAVES_HZ, OCTAVES_HZ
 from model.acoustics.farm import FarmAcoustics
 from model.acoustics.pasquill import EXPONENTS, wind_at
 from model.acoustics.propagation.absorption import alpha_db_km
 from model.acoustics.propagation.iso9613 import ground_db
 from model.acoustics.shadow import shadow_onset_m
 from model.arrays import to_db, to_energy
+from model.bands import EXACT_OCTAVES_HZ, OCTAVES_HZ
 from model.site.rules import Air
 from tests.support.acoustics import WEST_WIND, levels_db, lone_turbine, receiver, terms
 from tests.validation import kuehner, pywake

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from model.acoustics.bands import OCTAVES_HZ
+from model.bands import OCTAVES_HZ
 from model.site.site import Site
 
 WIND_MS = np.arange(3.0, 26.0)

@@ -11,11 +11,11 @@ from connectors.clock import Clock, SystemClock
 from connectors.field.field import Field, Image
 from connectors.field.screening import Screen, number_of
 from dashboards.columns import aligned
-from model.fleet import Fleet
 from model.records.link_health import LinkHealth
 from model.records.snapshot import Reading
 from model.site.signal_maps import Signal
 from model.site.site import Site
+from model.turbines import Turbines
 
 _POLL_S = 0.1
 # Gusts and a rotor's inertia move a single sample this far from the power curve; a wrong scale moves it more.
@@ -86,15 +86,15 @@ async def read_once(site: Site, clock: Clock) -> LiveCheck:
             if all(_is_complete(*pair) for pair in pairs) or asyncio.get_running_loop().time() > deadline_s:
                 break
             await asyncio.sleep(_POLL_S)
-    fleet = Fleet(site)
-    return LiveCheck(tuple(_judge(fleet, screen, link, image) for screen, link in pairs))
+    turbines = Turbines(site)
+    return LiveCheck(tuple(_judge(turbines, screen, link, image) for screen, link in pairs))
 
 
 def _is_complete(screen: Screen, link: LinkHealth) -> bool:
     return link.error is not None or screen.samples.latest.keys() == screen.device.inputs.keys()
 
 
-def _judge(fleet: Fleet, screen: Screen, link: LinkHealth, image: Image) -> DeviceCheck:
+def _judge(turbines: Turbines, screen: Screen, link: LinkHealth, image: Image) -> DeviceCheck:
     device, latest = screen.device, screen.samples.latest
     problem = link.error
     if problem is None and not link.up:
@@ -103,7 +103,7 @@ def _judge(fleet: Fleet, screen: Screen, link: LinkHealth, image: Image) -> Devi
     if screen.samples.clock_problem:
         problems["time"] = f"is wrong: {screen.samples.clock_problem}"
     reading = image.readings[device.index] if device.kind == "turbine" else Reading()
-    if doubt := _off_the_curve(fleet, device.index, reading):
+    if doubt := _off_the_curve(turbines, device.index, reading):
         problems["power_kw"] = doubt
     signals = []
     for name, signal in device.inputs.items() if latest else ():
@@ -114,12 +114,14 @@ def _judge(fleet: Fleet, screen: Screen, link: LinkHealth, image: Image) -> Devi
     return DeviceCheck(device.name, device.kind, link.connection, link.age_s, problem, tuple(signals))
 
 
-def _off_the_curve(fleet: Fleet, t: int, reading: Reading) -> str | None:
+def _off_the_curve(turbines: Turbines, t: int, reading: Reading) -> str | None:
     if reading.wind_ms is None or reading.power_kw is None or reading.mode is None or reading.external_stop:
         return None
     wind_ms_n1 = reading.wind_ms + np.linspace(-_WIND_DOUBT_MS, _WIND_DOUBT_MS, 7)[:, None]
-    curve_kw = fleet.power_kw(np.full_like(fleet.t, fleet.mode_index[t][reading.mode]), wind_ms_n1)[:, t]
-    doubt_kw = _POWER_DOUBT * fleet.rated_kw_t[t]
+    curve_kw = turbines.power_kw(np.full_like(turbines.t, turbines.mode_index[t][reading.mode]), wind_ms_n1)[
+        :, t
+    ]
+    doubt_kw = _POWER_DOUBT * turbines.rated_kw_t[t]
     if not doubt_kw or curve_kw.min() - doubt_kw <= reading.power_kw <= curve_kw.max() + doubt_kw:
         return None
     return (

@@ -14,9 +14,9 @@ from model.rating.periods import Calendar
 from model.records.action import Note
 from model.records.decision import Order
 from model.records.snapshot import Reading
+from model.section import STOP
 from model.site.devices import devices_of
 from model.site.links import heartbeat_groups
-from model.site.section import STOP
 from model.site.site import Site
 
 TOPIC = "commissioning"

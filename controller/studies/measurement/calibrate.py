@@ -20,7 +20,7 @@ def measure_calibrate(
 ) -> Outcome:
     terms = site.rules.corrections.terms
     present = FarmAcoustics(site)
-    reader = Reader(present.fleet, sources, tell)
+    reader = Reader(present.turbines, sources, tell)
     farm = reader.farm(with_shear=True)
     logs = reader.sounds(sound)
     if not logs:
@@ -32,7 +32,7 @@ def measure_calibrate(
     for name, log in logs.items():
         r = index_of(site.receivers, name, "receiver")
         operation = heard_at(base, farm, r, "audible")
-        heard, _ = observe(base.fleet, farm, operation, log)
+        heard, _ = observe(base.turbines, farm, operation, log)
         present_n = heard_at(present, farm, r, "audible").forecast_nt.sum(axis=1)
         length_s = max(log.interval_s, operation.timeline.interval_s)
         present_i = operation.timeline.mean_over(present_n, heard.start_s_i, length_s)

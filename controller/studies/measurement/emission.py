@@ -15,11 +15,11 @@ from controller.studies.measurement.sources import Reader, Sources, read_log
 from dashboards.measurement.emission import emission_document
 from model.arrays import Floats
 from model.errors import InputError
-from model.fleet import Fleet
 from model.measurement.board import Board, EmissionTest, evaluate_board
 from model.measurement.operation import FarmRecord
 from model.records.recording import Recording
 from model.site.site import Site
+from model.turbines import Turbines
 
 
 @dataclass(frozen=True)
@@ -35,19 +35,19 @@ class Request:
 def measure_emission(
     site: Site, request: Request, sound: Sequence[Path], sources: Sources, tell: Callable[[str], None]
 ) -> Outcome:
-    fleet, t = Fleet(site), index_of(site.turbines, request.turbine, "turbine")
+    turbines, t = Turbines(site), index_of(site.turbines, request.turbine, "turbine")
     turbine, kind = site.turbines[t], site.type_of(site.turbines[t])
     m = 0 if request.mode is None else index_of(kind.modes, request.mode, f"mode of {turbine.name} named")
     if kind.modes[m].power_kw is None:
-        fleet.require_power_curves()
+        turbines.require_power_curves()
     read, lines = read_log(site, sources, sound)
     for line in lines:
         tell(line)
     if sources.scada or sources.data_dir:
-        reader = Reader(fleet, sources, tell)
+        reader = Reader(turbines, sources, tell)
         farm, lines = reader.farm_during(read.log), lines + reader.lines
     else:
-        farm = _from_log(fleet, t, read)
+        farm = _from_log(turbines, t, read)
 
     if request.bearing_deg is not None and np.isnan(farm.recording.yaw_deg_nt[:, t]).all():
         remedy = "Give SCADA data with the yaw, or leave out --bearing."
@@ -56,7 +56,7 @@ def measure_emission(
     reference_m = turbine.hub_height_m + kind.rotor_diameter_m / 2
     ground_m = turbine.ground_m if request.board_ground_m is None else request.board_ground_m
     board = Board(request.distance_m or reference_m, ground_m, request.bearing_deg)
-    test = evaluate_board(fleet, t, m, board, farm, read.log, read.turbine.get("wind_10m_ms"))
+    test = evaluate_board(turbines, t, m, board, farm, read.log, read.turbine.get("wind_10m_ms"))
     if request.table is not None:
         particulars = {
             "model": turbine.type,
@@ -70,7 +70,7 @@ def measure_emission(
     return Outcome(_result(turbine.name, test), document, test.verdict == "exceeded")
 
 
-def _from_log(fleet: Fleet, t: int, read: ReadSound) -> FarmRecord:
+def _from_log(turbines: Turbines, t: int, read: ReadSound) -> FarmRecord:
     """A log that carries the turbine's own power and wind needs no SCADA file."""
     if not {"power_kw", "wind_ms"} <= read.turbine.keys():
         raise InputError(
@@ -82,7 +82,7 @@ def _from_log(fleet: Fleet, t: int, read: ReadSound) -> FarmRecord:
     row_n = np.round((log.time_s_n - log.time_s_n[0]) / log.interval_s).astype(np.intp)
 
     def gridded_nt(value_n: Floats | float) -> Floats:
-        value_nt = np.full((row_n[-1] + 1, len(fleet.t)), np.nan)
+        value_nt = np.full((row_n[-1] + 1, len(turbines.t)), np.nan)
         value_nt[row_n, t] = value_n
         return value_nt
 

@@ -11,7 +11,6 @@ import numpy as np
 
 from model.acoustics.shear import MastSeries, exponent
 from model.arrays import Floats, to_db, to_energy
-from model.fleet import UNKNOWN, Fleet
 from model.measurement.operation import FarmRecord
 from model.measurement.sound_log import SoundLog
 from model.measurement.third_octaves import nominal_hz
@@ -19,6 +18,7 @@ from model.records.interval import INTERVAL_S, Interval
 from model.records.recording import Recording
 from model.records.snapshot import SensorReading
 from model.records.status import Status
+from model.turbines import UNKNOWN, Turbines
 
 _SIGNALS = ("wind_ms", "power_kw", "yaw_deg", "rotor_rpm")
 _BAND_SIGNAL = re.compile(r"band_(\d+(?:\.\d+)?)_db")
@@ -66,27 +66,27 @@ class Levels:
 
 
 def from_intervals(
-    fleet: Fleet, intervals: Iterable[Interval], start_s: float, end_s: float
+    turbines: Turbines, intervals: Iterable[Interval], start_s: float, end_s: float
 ) -> tuple[FarmRecord, dict[str, SoundLog], MastSeries]:
     """The 10-minute records in this span, each microphone's log by its name, and what the masts saw."""
     start_s = start_s // INTERVAL_S * INTERVAL_S
     rows = int((end_s - start_s) // INTERVAL_S) + 1
-    values_snt = np.full((len(_SIGNALS), rows, len(fleet.t)), np.nan)
-    share_ntm = np.zeros((rows, len(fleet.t), fleet.stop + 1))
+    values_snt = np.full((len(_SIGNALS), rows, len(turbines.t)), np.nan)
+    share_ntm = np.zeros((rows, len(turbines.t), turbines.stop + 1))
     shear_n = np.full(rows, np.nan)
-    place = {name: t for t, name in enumerate(fleet.names)}
-    levels = {microphone.name: Levels(INTERVAL_S) for microphone in fleet.site.microphones}
+    place = {name: t for t, name in enumerate(turbines.names)}
+    levels = {microphone.name: Levels(INTERVAL_S) for microphone in turbines.site.microphones}
     for interval in intervals:
         n = int((interval.start_s - start_s) // INTERVAL_S)
         if interval.seen_s < _LEAST_SEEN_S or not 0 <= n < rows:
             continue
-        shear_n[n] = _measured_shear(fleet, interval)
+        shear_n[n] = _measured_shear(turbines, interval)
         for turbine in interval.turbines:
             if (t := place.get(turbine.name)) is not None:
                 values_snt[:, n, t] = [getattr(turbine, signal) for signal in _SIGNALS]
                 for mode, seconds in turbine.mode_s.items():
-                    if mode in fleet.mode_index[t]:
-                        share_ntm[n, t, fleet.mode_index[t][mode]] = seconds / interval.seen_s
+                    if mode in turbines.mode_index[t]:
+                        share_ntm[n, t, turbines.mode_index[t][mode]] = seconds / interval.seen_s
         for sensor in interval.sensors:
             if sensor.kind == "microphone" and sensor.name in levels and sensor.seen_s >= INTERVAL_S / 2:
                 levels[sensor.name].add(interval.start_s, sensor.values)
@@ -98,20 +98,20 @@ def from_intervals(
 
 
 def from_statuses(
-    fleet: Fleet, statuses: Iterable[Status], start_s: float, end_s: float, step_s: float
+    turbines: Turbines, statuses: Iterable[Status], start_s: float, end_s: float, step_s: float
 ) -> FarmRecord:
     """One cycle for each step, for the few hours of an emission measurement."""
     start_s = start_s // step_s * step_s
     rows = int((end_s - start_s) // step_s) + 1
-    values_snt = np.full((len(_SIGNALS), rows, len(fleet.t)), np.nan)
-    mode_nt = np.full((rows, len(fleet.t)), UNKNOWN)
-    place = {name: t for t, name in enumerate(fleet.names)}
+    values_snt = np.full((len(_SIGNALS), rows, len(turbines.t)), np.nan)
+    mode_nt = np.full((rows, len(turbines.t)), UNKNOWN)
+    place = {name: t for t, name in enumerate(turbines.names)}
     for status in statuses:
         n = int((status.time_s - start_s) // step_s)
         for turbine in status.turbines:
             if (t := place.get(turbine.name)) is not None and not turbine.stale and 0 <= n < rows:
                 values_snt[:, n, t] = [getattr(turbine, signal) for signal in _SIGNALS]
-                mode_nt[n, t] = fleet.mode_index[t].get(turbine.mode or "", UNKNOWN)
+                mode_nt[n, t] = turbines.mode_index[t].get(turbine.mode or "", UNKNOWN)
     return FarmRecord(replace(Recording(start_s, step_s, *values_snt), mode_nt=mode_nt))
 
 
@@ -140,8 +140,8 @@ def _mean(signal: str, values: list[float]) -> float:
     return float(to_db(to_energy(values).mean())) if signal.endswith("_db") else max(values)
 
 
-def _measured_shear(fleet: Fleet, interval: Interval) -> float:
-    masts = {mast.name: mast for mast in fleet.site.masts}
+def _measured_shear(turbines: Turbines, interval: Interval) -> float:
+    masts = {mast.name: mast for mast in turbines.site.masts}
     for sensor in interval.sensors:
         if sensor.kind == "mast" and (mast := masts.get(sensor.name)):
             low_ms, high_ms = (

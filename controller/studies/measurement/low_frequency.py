@@ -32,7 +32,7 @@ def measure_low_frequency(
         if site is None or at is None:
             raise InputError("--scada and --data need the site and the receiver", "Add --site and --at.")
         acoustics = acoustics_with(site, ())
-        reader = Reader(acoustics.fleet, sources, tell)
+        reader = Reader(acoustics.turbines, sources, tell)
         operation = heard_at(
             acoustics, reader.farm(), index_of(site.receivers, receiver_of(site, at), "receiver")
         )

@@ -25,7 +25,7 @@ def measure_maintenance(
     tell: Callable[[str], None],
 ) -> Outcome:
     acoustics = acoustics_with(site, ())
-    reader = Reader(acoustics.fleet, sources, tell)
+    reader = Reader(acoustics.turbines, sources, tell)
     farm = reader.farm()
     checks = run_checks(acoustics, farm, reader.sounds(sound))
     checks += [check_due(entry, today) for entry in site.maintenance.periodic]
@@ -46,7 +46,7 @@ def daily_checks(data_dir: Path, site: Site, now_s: float) -> dict[str, object]:
     checks = [check_due(entry, date_at(now_s, site.zone)) for entry in site.maintenance.periodic]
     if max(first_s, sources.start_s) < min(last_s, now_s):
         acoustics = acoustics_with(site, ())
-        reader = Reader(acoustics.fleet, sources, lambda _: None)
+        reader = Reader(acoustics.turbines, sources, lambda _: None)
         checks += run_checks(acoustics, reader.farm(), reader.sounds({}))
     lasting = [finding for check in checks for finding in check.findings if finding.cleared is None]
     return {

@@ -6,11 +6,11 @@ import numpy as np
 
 from model.arrays import Ints
 from model.errors import InputError
-from model.fleet import UNKNOWN, Fleet
+from model.section import Named
 from model.site.measurement import Microphone
-from model.site.section import Named
 from model.site.site import Site
 from model.site.turbine_types import Mode
+from model.turbines import UNKNOWN, Turbines
 
 
 def microphones_at(site: Site, name: str) -> list[Microphone]:
@@ -35,10 +35,12 @@ def index_of(items: Sequence[Named | Mode], name: str, what: str) -> int:
     return names.index(name)
 
 
-def modes_named(fleet: Fleet, name: str) -> Ints:
+def modes_named(turbines: Turbines, name: str) -> Ints:
     """The mode's index for each turbine; UNKNOWN for one whose type lacks it."""
-    mode_t = np.array([index.get(name, UNKNOWN) for index in fleet.mode_index])
-    if np.all((mode_t == UNKNOWN) | (mode_t == fleet.stop)):
-        names = dict.fromkeys(mode.name for kind in fleet.site.turbine_types.values() for mode in kind.modes)
+    mode_t = np.array([index.get(name, UNKNOWN) for index in turbines.mode_index])
+    if np.all((mode_t == UNKNOWN) | (mode_t == turbines.stop)):
+        names = dict.fromkeys(
+            mode.name for kind in turbines.site.turbine_types.values() for mode in kind.modes
+        )
         raise InputError(f"no turbine has a mode {name!r}", f"Use one of: {', '.join(names)}.")
     return mode_t

@@ -32,7 +32,7 @@ def measure_receiver(
 ) -> Outcome:
     r = index_of(site.receivers, receiver_of(site, at), "receiver")
     acoustics = acoustics_with(site, ())
-    reader = Reader(acoustics.fleet, sources, tell)
+    reader = Reader(acoustics.turbines, sources, tell)
     farm = reader.farm(with_shear=selection.by_stability)
     if selection.sector_deg is not None and np.isnan(farm.recording.yaw_deg_nt).all():
         remedy = "Give SCADA data with the yaw, or leave out --sector."
@@ -41,14 +41,14 @@ def measure_receiver(
     operation = heard_at(acoustics, farm, r)
     if selection.mode is not None:
         operation = operation.only_running_in(_in_mode_n(acoustics, farm, selection.mode))
-    heard, dropped_s = observe(acoustics.fleet, farm, operation, log)
+    heard, dropped_s = observe(acoustics.turbines, farm, operation, log)
 
     notes = []
     if log.rain_n is None:
         notes.append(
             "The log does not say when it rained, so rain is only dropped where it stands out as loud."
         )
-    if not farm.silent_nt(acoustics.fleet).any():
+    if not farm.silent_nt(acoustics.turbines).any():
         notes.append("No turbine is ever seen to stand. If stops show only as power, set control.idle_kw.")
     if hours := clock_offset_h(operation, log):
         notes.append(
@@ -63,13 +63,13 @@ def measure_receiver(
 
 
 def _in_mode_n(acoustics: FarmAcoustics, farm: FarmRecord, mode: str) -> Bools:
-    mode_t = modes_named(acoustics.fleet, mode)
+    mode_t = modes_named(acoustics.turbines, mode)
     if farm.recording.mode_nt is None and np.any(mode_t > 0):
         raise InputError(
             "--mode needs the modes, which the SCADA files do not state",
             f"Name their column in scada_files.columns.mode, or use --ran-in {mode} if it ran so throughout.",
         )
-    return np.all((farm.modes_nt() == mode_t) | (mode_t < 0) | farm.silent_nt(acoustics.fleet), axis=1)
+    return np.all((farm.modes_nt() == mode_t) | (mode_t < 0) | farm.silent_nt(acoustics.turbines), axis=1)
 
 
 def _result(site: Site, r: int, assessment: Assessment) -> dict[str, object]:

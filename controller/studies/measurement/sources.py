@@ -17,13 +17,13 @@ from controller.studies.report.history import SiteHistory
 from model.acoustics.farm import FarmAcoustics
 from model.acoustics.shear import MastSeries, shear_of_recording
 from model.errors import InputError
-from model.fleet import Fleet
 from model.measurement.operation import FarmRecord, rows_within
 from model.measurement.sound_log import SoundLog
 from model.measurement.third_octaves import a_weighting_db
 from model.site.measurement import Microphone
 from model.site.site import Site
 from model.site.table_format import TableFormat
+from model.turbines import Turbines
 
 _BOARD_STEP_S = 10
 
@@ -57,7 +57,7 @@ class Meter:
 class Reader:
     """Reads each source once, and tells what it has read."""
 
-    def __init__(self, fleet: Fleet, sources: Sources, tell: Callable[[str], None]) -> None:
+    def __init__(self, turbines: Turbines, sources: Sources, tell: Callable[[str], None]) -> None:
         if bool(sources.scada) == (sources.data_dir is not None):
             cause = (
                 "--scada and --data are both given" if sources.scada else "the farm's operation is not given"
@@ -67,9 +67,9 @@ class Reader:
             )
         if sources.ran_in is not None and sources.data_dir is not None:
             raise InputError("the journal states the modes itself", "Leave out --ran-in.")
-        self._fleet, self._site, self._sources, self._tell = fleet, fleet.site, sources, tell
+        self._turbines, self._site, self._sources, self._tell = turbines, turbines.site, sources, tell
         self.lines: list[str] = []
-        self._journal = None if sources.data_dir is None else _journal_of(fleet.site, sources.data_dir)
+        self._journal = None if sources.data_dir is None else _journal_of(turbines.site, sources.data_dir)
         self._journalled: dict[str, SoundLog] = {}
         self._mast: MastSeries | None = None
 
@@ -79,7 +79,7 @@ class Reader:
         else:
             span = self._span(self._journal)
             farm, self._journalled, self._mast = from_intervals(
-                self._fleet, self._journal.intervals(*span), *span
+                self._turbines, self._journal.intervals(*span), *span
             )
             self._say([f"read the 10-minute records of {self._journal.path}"])
         if not with_shear:
@@ -96,7 +96,7 @@ class Reader:
         span = float(log.time_s_n[0]), log.end_s
         step_s = max(_BOARD_STEP_S, self._site.control.cycle_s)
         self._say([f"read the cycles of {self._journal.path}"])
-        return from_statuses(self._fleet, self._journal.statuses(*span, every_s=step_s), *span, step_s)
+        return from_statuses(self._turbines, self._journal.statuses(*span, every_s=step_s), *span, step_s)
 
     def sound(self, name: str, paths: Sequence[Path], *, finely: bool = False) -> SoundLog:
         """The log at a receiver or of a microphone. Without files, call `farm` first."""
@@ -137,7 +137,7 @@ class Reader:
         if (ran_in := self._sources.ran_in) is not None:
             if recording.mode_nt is not None:
                 raise InputError("the SCADA files state the modes themselves", "Leave out --ran-in.")
-            mode_t = modes_named(self._fleet, ran_in)
+            mode_t = modes_named(self._turbines, ran_in)
             recording = replace(recording, mode_nt=np.broadcast_to(mode_t, recording.wind_ms_nt.shape))
         elif recording.mode_nt is None:
             self._say(["the SCADA files name no mode, so each turbine is taken to run in its first"])

@@ -8,43 +8,46 @@ import numpy as np
 from controller.decision.step import Controller
 from controller.studies.replay.steps import Steps
 from model.arrays import Floats, Ints
-from model.fleet import Fleet
 from model.records.snapshot import Reading, Shear, Snapshot
+from model.turbines import Turbines
 
 
-def delays(fleet: Fleet, step_s: float) -> list[int]:
+def delays(turbines: Turbines, step_s: float) -> list[int]:
     """For each turbine, the steps until a command takes effect. The present step's mode is already a fact."""
     return [
-        max(math.ceil(fleet.site.switch_s(turbine) / step_s - 1e-9), 1) for turbine in fleet.site.turbines
+        max(math.ceil(turbines.site.switch_s(turbine) / step_s - 1e-9), 1)
+        for turbine in turbines.site.turbines
     ]
 
 
 def drive(controller: Controller, steps: Steps, power_itm: Floats, start_t: Ints) -> tuple[Ints, Ints]:
     """The active and the commanded modes, each [n, T], from turbines that begin in `start_t`."""
-    fleet = controller.fleet
-    delay_t = delays(fleet, steps.step_s)
+    turbines = controller.turbines
+    delay_t = delays(turbines, steps.step_s)
     winds, yaws, rpms = (
         _known(values) for values in (steps.wind_ms_it, steps.yaw_deg_it, steps.rotor_rpm_it)
     )
     shears = [Shear(low, high) for low, high in steps.shear_i2.tolist()]
-    active_nt, commanded_nt = np.empty((2, len(steps.row_n), len(fleet.t)), dtype=np.intp)
+    active_nt, commanded_nt = np.empty((2, len(steps.row_n), len(turbines.t)), dtype=np.intp)
     active_nt[:] = commanded_nt[:] = start_t
     switches = set()
 
     state, shown_row = controller.start(), -1
     readings: tuple[Reading, ...] = ()
-    commanded = tuple(names[mode] for names, mode in zip(fleet.mode_name, start_t.tolist(), strict=True))
+    commanded = tuple(names[mode] for names, mode in zip(turbines.mode_name, start_t.tolist(), strict=True))
     for n, (time_s, row) in enumerate(zip(steps.time_s_n.tolist(), steps.row_n.tolist(), strict=True)):
         if row != shown_row or n in switches:
-            modes = [names[mode] for names, mode in zip(fleet.mode_name, active_nt[n].tolist(), strict=True)]
-            powers = _known(power_itm[row, fleet.t, active_nt[n]])
+            modes = [
+                names[mode] for names, mode in zip(turbines.mode_name, active_nt[n].tolist(), strict=True)
+            ]
+            powers = _known(power_itm[row, turbines.t, active_nt[n]])
             signals = zip(modes, winds[row], powers, yaws[row], rpms[row], strict=True)
             shown_row, readings = row, tuple(Reading(None, *values) for values in signals)
         state, decision = controller.step(state, Snapshot(time_s, readings, shears[row]))
         if decision.commanded != commanded:
             for t, (before, name) in enumerate(zip(commanded, decision.commanded, strict=True)):
                 if name != before:
-                    commanded_nt[n:, t] = active_nt[n + delay_t[t] :, t] = fleet.mode_index[t][name]
+                    commanded_nt[n:, t] = active_nt[n + delay_t[t] :, t] = turbines.mode_index[t][name]
                     switches.add(n + delay_t[t])
             commanded = decision.commanded
     return active_nt, commanded_nt

@@ -13,9 +13,9 @@ from controller.studies.replay.hints import hinted_modes
 from controller.studies.replay.steps import Steps, power_by_mode, with_turbulence
 from controller.studies.replay.trace import Trace, packed_rows, rate, trace_of
 from model.arrays import Floats, Ints
-from model.fleet import UNKNOWN
 from model.rating.periods import Period, within
-from model.records.rated_period import RatedPeriod
+from model.rating.rated_period import RatedPeriod
+from model.turbines import UNKNOWN
 
 
 class Night(NamedTuple):
@@ -50,21 +50,21 @@ class Player:
     turbulence: float = 0.0
 
     def play(self, night: Night) -> Played:
-        fleet, steps = self.budgets.acoustics.fleet, night.steps
+        turbines, steps = self.budgets.acoustics.turbines, night.steps
         if self.controller is None:
             mode_nt = steps.mode_it[steps.row_n]
             trace = trace_of(steps, mode_nt, np.full_like(mode_nt, UNKNOWN), None)
             played = self._tally(trace, night, None)
             if not self.hints:
                 return played
-            hinted_jt = hinted_modes(fleet, steps.wind_ms_it, steps.power_kw_it)[trace.row_j]
+            hinted_jt = hinted_modes(turbines, steps.wind_ms_it, steps.power_kw_it)[trace.row_j]
             return played._replace(
                 hinted_s_tm=self._mode_seconds(hinted_jt, trace.seconds_in(night.periods).sum(0))
             )
 
         if self.turbulence:
-            steps = with_turbulence(steps, fleet, self.turbulence, seed=0)
-        power_itm = power_by_mode(steps, fleet)
+            steps = with_turbulence(steps, turbines, self.turbulence, seed=0)
+        power_itm = power_by_mode(steps, turbines)
         safeguards = self.controller.safeguards
         # By day a turbine runs unrestricted. Where the files begin at night, it is found in its fallback.
         in_fallback_t = [
@@ -76,17 +76,17 @@ class Player:
         return played if self.table is None else self._with_table(played, self.table, steps, night, power_itm)
 
     def _tally(self, trace: Trace, night: Night, power_itm: Floats | None) -> Played:
-        fleet = self.budgets.acoustics.fleet
+        turbines = self.budgets.acoustics.turbines
         seconds_j = trace.seconds_in(night.periods).sum(0)
         shown_n = within(night.periods, trace.time_s_n)
         mode_nt = trace.mode_jt[trace.run_n]
         changed_nt = (mode_nt[1:] != mode_nt[:-1]) & (np.minimum(mode_nt[1:], mode_nt[:-1]) != UNKNOWN)
-        by_mode_tm: Floats = np.zeros(fleet.runs_tm.shape)
+        by_mode_tm: Floats = np.zeros(turbines.runs_tm.shape)
         if power_itm is not None:
             by_mode_tm = np.einsum("j,jtm->tm", seconds_j, np.nan_to_num(power_itm[trace.row_j]))
         return Played(
             periods=rate(self.budgets, trace, night.periods),
-            packed_trace=packed_rows(fleet, trace, shown_n, self.extra_columns),
+            packed_trace=packed_rows(turbines, trace, shown_n, self.extra_columns),
             energy=_energy(trace, seconds_j),
             mode_changes=int(changed_nt[shown_n[1:] & shown_n[:-1]].sum()),
             mode_s_tm=self._mode_seconds(trace.mode_jt, seconds_j),
@@ -96,10 +96,10 @@ class Player:
     def _with_table(
         self, played: Played, table: ModeTable, steps: Steps, night: Night, power_itm: Floats
     ) -> Played:
-        fleet = self.budgets.acoustics.fleet
-        commanded_nt = table.modes(fleet, steps.wind_ms_it, steps.yaw_deg_it)[steps.row_n]
-        earlier_nt = np.maximum(np.arange(len(commanded_nt))[:, None] - delays(fleet, steps.step_s), 0)
-        trace = trace_of(steps, commanded_nt[earlier_nt, fleet.t], commanded_nt, power_itm)
+        turbines = self.budgets.acoustics.turbines
+        commanded_nt = table.modes(turbines, steps.wind_ms_it, steps.yaw_deg_it)[steps.row_n]
+        earlier_nt = np.maximum(np.arange(len(commanded_nt))[:, None] - delays(turbines, steps.step_s), 0)
+        trace = trace_of(steps, commanded_nt[earlier_nt, turbines.t], commanded_nt, power_itm)
         rated = rate(self.budgets, trace, night.periods)
         return played._replace(
             table_energy=_energy(trace, trace.seconds_in(night.periods).sum(0)),
@@ -107,9 +107,9 @@ class Player:
         )
 
     def _mode_seconds(self, mode_jt: Ints, seconds_j: Floats) -> Floats:
-        fleet = self.budgets.acoustics.fleet
-        seconds_tm = np.zeros((len(fleet.t), fleet.stop + 2))
-        np.add.at(seconds_tm, (fleet.t, mode_jt), seconds_j[:, None])
+        turbines = self.budgets.acoustics.turbines
+        seconds_tm = np.zeros((len(turbines.t), turbines.stop + 2))
+        np.add.at(seconds_tm, (turbines.t, mode_jt), seconds_j[:, None])
         return seconds_tm
 
 

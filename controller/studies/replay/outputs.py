@@ -10,7 +10,7 @@ from connectors.output import writing
 from connectors.tables.write import write_csv
 from controller.studies.replay.study import Replay
 from dashboards.reports.replay import render_replay
-from model.records.rated_period import RatedPeriod
+from model.rating.rated_period import RatedPeriod
 from model.records.replay import ReplayResult
 from model.site.site import Site
 

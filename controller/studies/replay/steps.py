@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from model.arrays import Floats, Ints
-from model.fleet import UNKNOWN, Fleet
 from model.records.recording import Recording
+from model.turbines import UNKNOWN, Turbines
 
 # Values are rounded once, before anything sees them, so that the trace holds exactly what was rated.
 WIND_DIGITS, POWER_DIGITS, ANGLE_DIGITS = 5, 4, 4
@@ -69,25 +69,25 @@ def cut(recording: Recording, shears: Shears, start_s: float, end_s: float, step
     )
 
 
-def with_turbulence(steps: Steps, fleet: Fleet, intensity: float, seed: int) -> Steps:
+def with_turbulence(steps: Steps, turbines: Turbines, intensity: float, seed: int) -> Steps:
     """Give each turbine gusts of its own, and let its power follow them along the first mode's curve."""
     noise_nt = np.random.default_rng([seed, int(steps.time_s_n[0]) % 2**32]).normal(
-        size=(len(steps.row_n), len(fleet.t))
+        size=(len(steps.row_n), len(turbines.t))
     )
     keep = math.exp(-steps.step_s / _GUST_S)
     for n in range(1, len(noise_nt)):
         noise_nt[n] = keep * noise_nt[n - 1] + math.sqrt(1 - keep**2) * noise_nt[n]
     mean_nt, power_nt = steps.wind_ms_it[steps.row_n], steps.power_kw_it[steps.row_n]
     wind_nt = np.maximum(mean_nt * (1 + intensity * noise_nt), 0)
-    first_t = np.zeros_like(fleet.t)
-    mean_kw_nt = fleet.power_kw(first_t, mean_nt)
+    first_t = np.zeros_like(turbines.t)
+    mean_kw_nt = turbines.power_kw(first_t, mean_nt)
     gust_nt = np.where(
-        mean_kw_nt > 0, fleet.power_kw(first_t, wind_nt) / np.where(mean_kw_nt > 0, mean_kw_nt, 1), 1
+        mean_kw_nt > 0, turbines.power_kw(first_t, wind_nt) / np.where(mean_kw_nt > 0, mean_kw_nt, 1), 1
     )
     return steps._replace(
         row_n=np.arange(len(steps.row_n)),
         wind_ms_it=wind_nt.round(WIND_DIGITS),
-        power_kw_it=np.minimum(power_nt * gust_nt, np.maximum(power_nt, fleet.rated_kw_t)).round(
+        power_kw_it=np.minimum(power_nt * gust_nt, np.maximum(power_nt, turbines.rated_kw_t)).round(
             POWER_DIGITS
         ),
         yaw_deg_it=steps.yaw_deg_it[steps.row_n],
@@ -97,11 +97,11 @@ def with_turbulence(steps: Steps, fleet: Fleet, intensity: float, seed: int) -> 
     )
 
 
-def power_by_mode(steps: Steps, fleet: Fleet) -> Floats:
+def power_by_mode(steps: Steps, turbines: Turbines) -> Floats:
     """What each mode gives, [i, T, M], if the recording is unrestricted operation. Negative power is none."""
-    share_imt = fleet.power_share(np.arange(fleet.stop + 1)[:, None], steps.wind_ms_it[:, None])
+    share_imt = turbines.power_share(np.arange(turbines.stop + 1)[:, None], steps.wind_ms_it[:, None])
     power_imt = np.maximum(steps.power_kw_it, 0)[:, None] * share_imt
-    power_imt[:, fleet.stop] = 0
+    power_imt[:, turbines.stop] = 0
     return power_imt.swapaxes(1, 2).round(POWER_DIGITS)
 
 

@@ -21,12 +21,12 @@ from model.acoustics.farm import FarmAcoustics
 from model.acoustics.shear import MastSeries, shear_of_recording
 from model.arrays import Floats, Ints
 from model.errors import InputError, SiteError
-from model.fleet import Fleet
 from model.rating.periods import Calendar, Period
-from model.records.rated_period import RatedPeriod
+from model.rating.rated_period import RatedPeriod
 from model.records.recording import Recording
 from model.records.replay import ReplayResult
 from model.site.site import Site
+from model.turbines import Turbines
 
 STEP_S = 60.0
 _KWS_PER_MWH = 3.6e6
@@ -50,7 +50,7 @@ class Replay:
         self._shears = Shears(*shear_of_recording(site, recording, options.mast)[:2])
         self._calendar = Calendar(site)
         self._budgets = Budgets(FarmAcoustics(site))
-        self._fleet = self._budgets.acoustics.fleet
+        self._turbines = self._budgets.acoustics.turbines
         self._assumptions: list[str] = []
         self._step_s = options.step_s
         controller, self._lead_s = None, 0.0
@@ -71,7 +71,7 @@ class Replay:
             self._budgets,
             controller,
             extra_columns=sheared or recording.rotor_rpm_nt is not None,
-            hints=options.as_recorded and recording.mode_nt is None and bool(self._fleet.rated_kw_t.all()),
+            hints=options.as_recorded and recording.mode_nt is None and bool(self._turbines.rated_kw_t.all()),
             table=options.table,
             turbulence=options.turbulence,
         )
@@ -94,17 +94,17 @@ class Replay:
             nights.append(played._replace(packed_trace=b""))
             night_done()
 
-        options, fleet = self._options, self._fleet
+        options, turbines = self._options, self._turbines
         periods = tuple(period for night in nights for period in night.periods)
         energy = {"recorded" if options.as_recorded else "controlled": sum(night.energy for night in nights)}
         plan = {}
         if not options.as_recorded:
             energy_tm = np.sum([night.energy_by_mode_tm for night in nights], axis=0)
             plan_t = self._fixed_plan(energy_tm)
-            plan = {fleet.names[t]: fleet.mode_name[t][mode] for t, mode in enumerate(plan_t)}
+            plan = {turbines.names[t]: turbines.mode_name[t][mode] for t, mode in enumerate(plan_t)}
             energy = {
                 "unconstrained": energy_tm[:, 0].sum(),
-                "fixed_plan": energy_tm[fleet.t, plan_t].sum(),
+                "fixed_plan": energy_tm[turbines.t, plan_t].sum(),
             } | energy
         if options.table is not None:
             energy["table"] = sum(night.table_energy for night in nights)
@@ -119,8 +119,8 @@ class Replay:
             energy_mwh={key: float(value) / _KWS_PER_MWH for key, value in energy.items()},
             fixed_plan=plan,
             mode_changes=sum(night.mode_changes for night in nights),
-            mode_hours=_hours(fleet, [night.mode_s_tm for night in nights]),
-            hinted_mode_hours=_hours(fleet, hinted) if hinted else None,
+            mode_hours=_hours(turbines, [night.mode_s_tm for night in nights]),
+            hinted_mode_hours=_hours(turbines, hinted) if hinted else None,
             table_hours_exceeded=None
             if options.table is None
             else sum(night.table_exceeded for night in nights),
@@ -138,14 +138,14 @@ class Replay:
 
     def _enforcing(self, site: Site) -> Site:
         """The site as it is replayed: enforcing, at the replay's step, with a fallback for each watchdog."""
-        fleet, turbines = self._fleet, list(site.turbines)
+        turbines, stated = self._turbines, list(site.turbines)
         safeguards = Safeguards(self._budgets, lagless=True)
         for t in safeguards.assumed:
-            turbines[t] = turbines[t].model_copy(
-                update={"fallback_mode": fleet.mode_name[t][safeguards.fallback_t[t]]}
+            stated[t] = stated[t].model_copy(
+                update={"fallback_mode": turbines.mode_name[t][safeguards.fallback_t[t]]}
             )
         if safeguards.assumed:
-            modes = ", ".join(f"{turbines[t].name} {turbines[t].fallback_mode}" for t in safeguards.assumed)
+            modes = ", ".join(f"{stated[t].name} {stated[t].fallback_mode}" for t in safeguards.assumed)
             self._assumptions.append(
                 f"No fallback_mode is stated, so the suggested ones are assumed: {modes}."
             )
@@ -163,7 +163,7 @@ class Replay:
                 f"Synthetic turbulence of {self._options.turbulence:.0%} lies over the recorded wind."
             )
         control = site.control.model_copy(update={"operation": "enforce", "cycle_s": self._step_s})
-        return site.model_copy(update={"control": control, "turbines": tuple(turbines)})
+        return site.model_copy(update={"control": control, "turbines": tuple(stated)})
 
     def _group(self, periods: Sequence[Period]) -> list[list[Period]]:
         """Periods so close that one's commands reach into the next are played together."""
@@ -182,7 +182,7 @@ class Replay:
 
     def _play(self) -> Iterator[Played]:
         seconds = sum(night[-1].end_s - night[0].start_s for night in self.nights)
-        worthwhile = int(seconds / self._step_s * len(self._fleet.t) / _STEPS_PER_PROCESS)
+        worthwhile = int(seconds / self._step_s * len(self._turbines.t) / _STEPS_PER_PROCESS)
         processes = self._options.processes or min(cores(), worthwhile, len(self.nights), 8)
         nights: Iterable[Night] = map(self._cut, self.nights)
         if processes <= 1 or self._options.as_recorded:
@@ -203,9 +203,9 @@ class Replay:
         return (period.end_s - period.start_s) / (end_s - start_s)
 
 
-def _hours(fleet: Fleet, nights_s_tm: Sequence[Floats]) -> dict[str, dict[str, float]]:
+def _hours(turbines: Turbines, nights_s_tm: Sequence[Floats]) -> dict[str, dict[str, float]]:
     hours_tm = np.sum(nights_s_tm, axis=0) / 3600
     return {
         name: {modes.get(m, ""): float(hours) for m, hours in enumerate(hours_m) if hours > 0}
-        for name, modes, hours_m in zip(fleet.names, fleet.mode_name, hours_tm, strict=True)
+        for name, modes, hours_m in zip(turbines.names, turbines.mode_name, hours_tm, strict=True)
     }

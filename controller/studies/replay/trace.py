@@ -10,10 +10,10 @@ from connectors.tables.write import csv_text
 from controller.decision.budgets import Budgets
 from controller.studies.replay.steps import Steps
 from model.arrays import Floats, Ints
-from model.fleet import UNKNOWN, Fleet
 from model.rating.day import rest_spans
 from model.rating.periods import Period
-from model.records.rated_period import RatedPeriod
+from model.rating.rated_period import RatedPeriod
+from model.turbines import UNKNOWN, Turbines
 
 COLUMNS = ("time", "turbine", "mode", "commanded", "wind_ms", "yaw_deg", "power_kw")
 # What else a level can depend on; written only where the files or the rules make it matter.
@@ -60,8 +60,8 @@ def trace_of(steps: Steps, mode_nt: Ints, commanded_nt: Ints, power_itm: Floats 
 
 
 def rate(budgets: Budgets, trace: Trace, periods: Sequence[Period]) -> list[RatedPeriod]:
-    fleet, steps, row_j = budgets.acoustics.fleet, trace.steps, trace.row_j
-    mode_jt, wind_jt = fleet.sounding(
+    turbines, steps, row_j = budgets.acoustics.turbines, trace.steps, trace.row_j
+    mode_jt, wind_jt = turbines.sounding(
         trace.mode_jt, steps.wind_ms_it[row_j], trace.power_kw_jt, steps.rotor_rpm_it[row_j]
     )
     energy_jb = np.empty((len(row_j), len(budgets.limit_b)))
@@ -73,7 +73,7 @@ def rate(budgets: Budgets, trace: Trace, periods: Sequence[Period]) -> list[Rate
         energy_jb[j] = budgets.energy(
             mode_jt[j], wind_jt[j], steps.yaw_deg_it[row_j[j]], trace.power_kw_jt[j], shear
         ).sum(1)
-    assumed_j = ((np.isnan(wind_jt) | (mode_jt == UNKNOWN)) & (mode_jt != fleet.stop)).any(1)
+    assumed_j = ((np.isnan(wind_jt) | (mode_jt == UNKNOWN)) & (mode_jt != turbines.stop)).any(1)
 
     rated = []
     for period in periods:
@@ -90,22 +90,22 @@ def packed_header(extra: bool) -> bytes:
     return _packed(csv_text(COLUMNS + (EXTRA_COLUMNS if extra else ()), []))
 
 
-def packed_rows(fleet: Fleet, trace: Trace, shown_n: np.ndarray, extra: bool) -> bytes:
+def packed_rows(turbines: Turbines, trace: Trace, shown_n: np.ndarray, extra: bool) -> bytes:
     """The shown steps as a gzip member. Members written one after the other make one gzip file."""
     steps, row_j = trace.steps, trace.row_j
     numbers = [steps.wind_ms_it[row_j], steps.yaw_deg_it[row_j], trace.power_kw_jt]
     if extra:
         shear_2jt = np.broadcast_to(steps.shear_i2[row_j].T[:, :, None], (2, *trace.mode_jt.shape))
         numbers += [steps.rotor_rpm_it[row_j], *shear_2jt]
-    turbines = [_cell(name) for name in fleet.names]
-    modes = [{mode: _cell(name) for mode, name in names.items()} for names in fleet.mode_name]
+    cells = [_cell(name) for name in turbines.names]
+    modes = [{mode: _cell(name) for mode, name in names.items()} for names in turbines.mode_name]
     # Each run's lines are made once, without their time; joining them with a time gives that step's lines.
     runs = [
         [""]
         + [
             f",{turbine},{names.get(mode, '')},{names.get(commanded, '')},"
             f"{','.join(map(repr, values)).replace('nan', '')}\r\n"
-            for turbine, names, mode, commanded, values in zip(turbines, modes, *run, strict=True)
+            for turbine, names, mode, commanded, values in zip(cells, modes, *run, strict=True)
         ]
         for run in zip(
             trace.mode_jt.tolist(), trace.commanded_jt.tolist(), np.stack(numbers, 2).tolist(), strict=True

@@ -9,12 +9,12 @@ from itertools import groupby
 from connectors.journal.reader import JournalReader
 from controller.studies.report.history import SiteHistory
 from model.errors import InputError
+from model.rating.rated_period import RatedPeriod
 from model.records.action import Alarm
 from model.records.averaging import Averager
 from model.records.evidence import Applied, Evidence, Gap, Running, Scope
 from model.records.interval import INTERVAL_S, Interval
 from model.records.night import Night
-from model.records.rated_period import RatedPeriod
 from model.site.site import Site
 
 _DAY_S = 86400

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from model.acoustics.bands import OCTAVES_HZ
 from model.acoustics.geometry import Paths
 from model.arrays import Floats
+from model.bands import OCTAVES_HZ
 
 DIRECTED_B = np.array(OCTAVES_HZ) <= 1000
 """The octaves that the term applies to."""

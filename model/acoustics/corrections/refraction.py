@@ -7,7 +7,7 @@ import numpy as np
 from model.acoustics.corrections.rays import STEP_M, excess_db_px, log_speeds_pz, wake_deficit_ms
 from model.acoustics.geometry import Paths
 from model.arrays import Bools, Floats
-from model.fleet import Fleet
+from model.turbines import Turbines
 
 # What Kühner's paper covers. Outside it there is no credit.
 WINDS_MS = np.arange(7.0, 14.0)
@@ -28,14 +28,14 @@ def covered_tr(paths: Paths) -> Bools:
     return (distance_m >= NEAREST_M) & (distance_m <= FARTHEST_M) & level & low
 
 
-def excess_db_tr(fleet: Fleet, paths: Paths, distance_m_tr: Floats) -> Floats:
+def excess_db_tr(turbines: Turbines, paths: Paths, distance_m_tr: Floats) -> Floats:
     """[T, R, wind, shear] at these distances, for each covered path's turbine and receiver height.
 
     The wake is that of the turbine's first mode. Without a power curve there is none.
     """
-    site = fleet.site
+    site = turbines.site
     table_db = np.zeros((*distance_m_tr.shape, len(WINDS_MS), len(SHEARS)))
-    power_kw_wt = fleet.power_kw(np.zeros_like(fleet.t), WINDS_MS[:, None])
+    power_kw_wt = turbines.power_kw(np.zeros_like(turbines.t), WINDS_MS[:, None])
     heights_m = np.round(paths.receivers.height_m)
     for t, (turbine, covered_r) in enumerate(zip(site.turbines, covered_tr(paths), strict=True)):
         radius_m = site.type_of(turbine).rotor_diameter_m / 2

@@ -7,7 +7,7 @@ from model.acoustics.corrections.refraction import SHEARS, WINDS_MS
 from model.acoustics.corrections.stability import STRONGLY_STABLE
 from model.acoustics.geometry import Paths
 from model.arrays import Bools, Floats, Ints, to_energy
-from model.fleet import UNKNOWN, Fleet
+from model.turbines import UNKNOWN, Turbines
 
 _DOWNWIND = -np.cos(np.radians(refraction.SECTOR_DEG)) + 1e-12
 _STABLE, _STRONG = slice(0, 2), slice(2, None)
@@ -20,10 +20,10 @@ _NODE_HIGH = np.array([STRONGLY_STABLE, STRONGLY_STABLE, SHEARS[-1], SHEARS[-1],
 class Weather:
     """A factor on each turbine's energy at each receiver: the loudest that the range of shear allows."""
 
-    def __init__(self, fleet: Fleet, paths: Paths, calibration_db_r2: Floats) -> None:
+    def __init__(self, turbines: Turbines, paths: Paths, calibration_db_r2: Floats) -> None:
         """`calibration_db_r2` holds each receiver's offsets in stable and strongly stable air, or NaN."""
-        terms = fleet.site.rules.corrections.terms
-        self._fleet = fleet
+        terms = turbines.site.rules.corrections.terms
+        self._turbines = turbines
         self._stability = "stability" in terms
         measured_r = self._stability & np.isnan(calibration_db_r2[:, 1])
         stable_db_r, strong_db_r = np.nan_to_num(calibration_db_r2.T) * self._stability
@@ -32,13 +32,13 @@ class Weather:
         self._stable_r = to_energy(stable_db_r)
         self._strong_cr = to_energy(np.where(measured_r, means_db[:, None], strong_db_r))
         self._edges = np.append(stability.CLASS_EDGES - 1e-12, np.inf)  # NaN sorts behind infinity
-        self._per_kw_t = 1 / np.where(fleet.rated_kw_t > 0, fleet.rated_kw_t, np.nan)
+        self._per_kw_t = 1 / np.where(turbines.rated_kw_t > 0, turbines.rated_kw_t, np.nan)
         self.loudest_r = np.maximum(self._stable_r, self._strong_cr[-1])
 
         self._covered_tr = refraction.covered_tr(paths) & ("refraction" in terms)
         self._credit_db_trwk = None
         if self._covered_tr.any():
-            self._credit_db_trwk = _credit_db_trwk(fleet, paths, measured_r)
+            self._credit_db_trwk = _credit_db_trwk(turbines, paths, measured_r)
 
     def factor(
         self, mode: Ints, wind_ms: Floats, cos_tr: Floats, power_kw: Floats, low: Floats, high: Floats
@@ -69,7 +69,7 @@ class Weather:
             return np.zeros(1, dtype=np.intp)
         missing = np.isnan(power_kw)
         if missing.any():
-            curve_kw = np.where(mode == UNKNOWN, np.nan, self._fleet.power_kw(mode, wind_ms))
+            curve_kw = np.where(mode == UNKNOWN, np.nan, self._turbines.power_kw(mode, wind_ms))
             power_kw = np.where(missing, curve_kw, power_kw)
         return self._edges.searchsorted(power_kw * self._per_kw_t)
 
@@ -92,17 +92,17 @@ class Weather:
         return to_energy(-stable_db), to_energy(-strong_db)
 
 
-def _credit_db_trwk(fleet: Fleet, paths: Paths, measured_r: Bools) -> Floats:
+def _credit_db_trwk(turbines: Turbines, paths: Paths, measured_r: Bools) -> Floats:
     """The excess attenuation at each of _NODES.
 
     Where the measured stability term applies, it already holds what the rays say of the difference between
     the classes at Kühner's microphones. That part is credited back, so that it is not counted twice.
     """
-    credit_db = refraction.excess_db_tr(fleet, paths, paths.horizontal_m_tr)[..., _NODES]
+    credit_db = refraction.excess_db_tr(turbines, paths, paths.horizontal_m_tr)[..., _NODES]
     if measured_r.any():
         at_microphones_db = np.mean(
             [
-                refraction.excess_db_tr(fleet, paths, np.full_like(paths.horizontal_m_tr, distance_m))
+                refraction.excess_db_tr(turbines, paths, np.full_like(paths.horizontal_m_tr, distance_m))
                 for distance_m in stability.MICROPHONES_M
             ],
             axis=0,

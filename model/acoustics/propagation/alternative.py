@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from model.acoustics.bands import OCTAVES_HZ
 from model.acoustics.geometry import Paths
 from model.acoustics.propagation.attenuation import Attenuation, air_db, divergence_db, meteorology_db
-from model.acoustics.relief import Relief
 from model.arrays import Floats
+from model.bands import OCTAVES_HZ
+from model.relief import Relief
 
 _ALPHA_DB_KM = np.full(len(OCTAVES_HZ), 1.9)
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from model.acoustics.bands import EXACT_OCTAVES_HZ
 from model.acoustics.geometry import Paths
 from model.acoustics.propagation.absorption import alpha_db_km
 from model.acoustics.propagation.attenuation import Attenuation, air_db, divergence_db
 from model.acoustics.propagation.screening import diffraction_db
-from model.acoustics.relief import Relief
+from model.bands import EXACT_OCTAVES_HZ
+from model.relief import Relief
 from model.site.rules import Air, Rules
 
 _SWISS_MEAN_AIR = Air(temperature_c=8, humidity_percent=76)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from model.acoustics.bands import EXACT_OCTAVES_HZ, OCTAVES_HZ
 from model.acoustics.geometry import Paths
 from model.acoustics.propagation.absorption import alpha_db_km
 from model.acoustics.propagation.attenuation import Attenuation, air_db, divergence_db, meteorology_db
 from model.acoustics.propagation.screening import diffraction_db
-from model.acoustics.relief import Relief
 from model.arrays import Floats
+from model.bands import EXACT_OCTAVES_HZ, OCTAVES_HZ
+from model.relief import Relief
 from model.site.rules import Air, Rules
 
 

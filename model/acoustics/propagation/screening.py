@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from model.acoustics.bands import OCTAVES_HZ
 from model.acoustics.geometry import Paths
-from model.acoustics.relief import Relief
 from model.arrays import Floats
+from model.bands import OCTAVES_HZ
+from model.relief import Relief
 
 _WAVELENGTH_M = 340 / np.array(OCTAVES_HZ)
 

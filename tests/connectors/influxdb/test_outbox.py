@@ -12,10 +12,10 @@ from pydantic import ValidationError
 from connectors.influxdb.database import Database, Unavailable
 from connectors.influxdb.outbox import Outbox
 from connectors.journal.writer import Journal
+from model.rating.rated_period import RatedLevel, RatedPeriod
 from model.records.alarm import AlarmEvent
 from model.records.cycle import SensorBatch
 from model.records.decision import Delivery
-from model.records.rated_period import RatedLevel, RatedPeriod
 from model.records.snapshot import SensorReading
 from model.site.service import InfluxDb
 from tests.support.records import MIDNIGHT_S as T0

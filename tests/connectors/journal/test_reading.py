@@ -11,12 +11,12 @@ from connectors.journal.records import decode
 from connectors.journal.schema import MIGRATIONS, migrate
 from connectors.journal.writer import Journal
 from model.errors import InputError
+from model.rating.rated_period import RatedLevel, RatedPeriod
 from model.records.action import Acknowledgement, Note, OverrideEvent
 from model.records.alarm import AlarmEvent
 from model.records.averaging import Averager
 from model.records.cycle import SensorBatch
 from model.records.decision import Delivery
-from model.records.rated_period import RatedLevel, RatedPeriod
 from model.records.snapshot import Override, SensorReading
 from tests.support.records import MIDNIGHT_S as T0
 from tests.support.records import cycle, site_version

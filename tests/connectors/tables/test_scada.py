@@ -8,7 +8,7 @@ from connectors.site_file.load import load_site
 from connectors.tables.scada import read_scada
 from connectors.tables.write import write_csv
 from model.errors import InputError, SiteError
-from model.fleet import UNKNOWN
+from model.turbines import UNKNOWN
 from tests.connectors.tables.export import (
     HEADER,
     LOCAL,

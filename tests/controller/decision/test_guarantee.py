@@ -61,9 +61,9 @@ def random_site(draw):
         ],
     )
     budgets = Budgets(FarmAcoustics(Site.model_validate(data)))
-    fleet = budgets.acoustics.fleet
-    for t, mode in enumerate(fixed_plan(budgets, weibull_power_tm(fleet))):
-        data["turbines"][t]["fallback_mode"] = fleet.mode_name[t][mode]
+    turbines = budgets.acoustics.turbines
+    for t, mode in enumerate(fixed_plan(budgets, weibull_power_tm(turbines))):
+        data["turbines"][t]["fallback_mode"] = turbines.mode_name[t][mode]
     return data
 
 

@@ -4,25 +4,25 @@ import pytest
 from controller.decision.mode_table import ModeTable
 from controller.studies.table_file import read_mode_table, table_text
 from model.errors import InputError
-from model.fleet import Fleet
 from model.site.site import Site
+from model.turbines import Turbines
 from tests.support.sites import site_data
 
 HEADINGS = "wind_from_ms;wind_to_ms;direction_from_deg;direction_to_deg;T1;T2"
 
 
-def fleet_of(modes=("open", "soft", "hush"), turbines=("T1", "T2")):
+def turbines_of(modes=("open", "soft", "hush"), turbines=("T1", "T2")):
     data = site_data()
     for mode, name in zip(data["turbine_types"]["mill"]["modes"], modes, strict=True):
         mode["name"] = name
     for turbine, name in zip(data["turbines"], turbines, strict=True):
         turbine.update(name=name, fallback_mode=modes[-1])
-    return Fleet(Site.model_validate(data))
+    return Turbines(Site.model_validate(data))
 
 
 def read(folder, *rows, **names):
     (folder / "table.csv").write_text("\n".join([HEADINGS, *rows]), encoding="utf-8")
-    return read_mode_table(fleet_of(**names), folder / "table.csv")
+    return read_mode_table(turbines_of(**names), folder / "table.csv")
 
 
 @pytest.mark.parametrize(
@@ -35,8 +35,10 @@ def test_what_is_written_is_read(tmp_path, names):
         np.stack([left_c, left_c + 360 / 14], 1) % 360,
         np.arange(28).reshape(14, 2) % 4,
     )
-    (tmp_path / "table.csv").write_text(table_text(fleet_of(**names), table), encoding="utf-8")
-    for got, written in zip(read_mode_table(fleet_of(**names), tmp_path / "table.csv"), table, strict=True):
+    (tmp_path / "table.csv").write_text(table_text(turbines_of(**names), table), encoding="utf-8")
+    for got, written in zip(
+        read_mode_table(turbines_of(**names), tmp_path / "table.csv"), table, strict=True
+    ):
         assert got == pytest.approx(written)
 
 

@@ -2,9 +2,9 @@ from datetime import date
 
 from dashboards.operator.night import NightRecord, night_view
 from model.rating.periods import Calendar
+from model.rating.rated_period import RatedLevel, RatedPeriod
 from model.records.interval import Interval, ReceiverInterval, TurbineInterval
 from model.records.night import Night
-from model.records.rated_period import RatedLevel, RatedPeriod
 from tests.support.sites import make_site, site_data
 
 SITE = make_site()

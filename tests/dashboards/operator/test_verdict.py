@@ -6,8 +6,8 @@ import pytest
 from dashboards.operator.reasons import explain
 from dashboards.operator.verdict import judge
 from dashboards.operator.wording import Wording, listing
+from model.rating.rated_period import RatedLevel, RatedPeriod
 from model.records.action import Acknowledgement, Alarm
-from model.records.rated_period import RatedLevel, RatedPeriod
 from model.records.snapshot import Override
 from model.records.status import Reason
 from tests.support.records import MIDNIGHT_S, cycle

@@ -4,7 +4,7 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from model.rating.periods import Calendar
-from model.records.rated_period import RatedLevel, RatedPeriod
+from model.rating.rated_period import RatedLevel, RatedPeriod
 from model.records.replay import ReplayResult
 
 AWKWARD = '=1+1 <b>Müller "Hof",\\'

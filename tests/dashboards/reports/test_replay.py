@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from dashboards.reports.replay import render_replay
-from model.records.rated_period import RatedLevel
+from model.rating.rated_period import RatedLevel
 from tests.dashboards.reports.invented import AWKWARD, at, rated, replayed
 from tests.dashboards.reports.reading import Page
 from tests.support.servers import program

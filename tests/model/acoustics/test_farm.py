@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from model.acoustics.bands import OCTAVES_HZ
 from model.acoustics.farm import FarmAcoustics
 from model.arrays import to_db
-from model.fleet import UNKNOWN
+from model.bands import OCTAVES_HZ
+from model.turbines import UNKNOWN
 from tests.support.acoustics import WEST_WIND, levels_db, lone_turbine, receiver, terms
 from tests.support.sites import make_site
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from model.acoustics.bands import OCTAVES_HZ
 from model.acoustics.farm import FarmAcoustics
 from model.acoustics.propagation.screening import diffraction_db
+from model.bands import OCTAVES_HZ
 from tests.support.acoustics import levels_db, lone_turbine, on_terrain, receiver
 
 HUB, HOUSE = (0, 100), (1000, 5)

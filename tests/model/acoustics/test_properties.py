@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from model.acoustics.bands import OCTAVES_HZ
 from model.acoustics.farm import ENFORCED, FarmAcoustics
-from model.fleet import UNKNOWN
+from model.bands import OCTAVES_HZ
 from model.rating.loads import rate_loads
 from model.site.site import Site
+from model.turbines import UNKNOWN
 
 TERMS = ["directivity", "refraction", "stability"]
 KINDS = ("permit", "expected", "assured")
@@ -76,12 +76,12 @@ def random_site(seed, **corrections):
     )
 
 
-def random_states(seed, fleet):
+def random_states(seed, turbines):
     random = np.random.default_rng(seed)
-    shape = STEPS, len(fleet.t)
+    shape = STEPS, len(turbines.t)
     shear = random.choice([*random.uniform(0, 0.7, 20), 0.2, 0.3, 0.5], (STEPS, 1))
     return {
-        "mode": random.integers(0, fleet.runs_tm.sum(axis=1), shape),
+        "mode": random.integers(0, turbines.runs_tm.sum(axis=1), shape),
         "wind_ms": random.uniform(0, 22, shape),
         "yaw_deg": random.uniform(0, 360, shape),
         "power_kw": random.uniform(-50, 2200, shape),
@@ -101,13 +101,13 @@ def forget(seed, states, keys):
 
 
 def energy(acoustics, kind, states):
-    mode, wind_ms = acoustics.fleet.sounding(states["mode"], states["wind_ms"], states["power_kw"])
+    mode, wind_ms = acoustics.turbines.sounding(states["mode"], states["wind_ms"], states["power_kw"])
     return acoustics.energy(kind, **states | {"mode": mode, "wind_ms": wind_ms})
 
 
 def test_an_unknown_input_never_gives_a_lower_level(seed):
     acoustics = FarmAcoustics(random_site(seed))
-    known = random_states(seed, acoustics.fleet)
+    known = random_states(seed, acoustics.turbines)
     for kind in KINDS:
         known_energy = energy(acoustics, kind, known)
         for keys in (*([key] for key in known), list(known)):
@@ -116,7 +116,7 @@ def test_an_unknown_input_never_gives_a_lower_level(seed):
 
 def test_a_wider_range_of_shear_never_gives_a_lower_level(seed):
     acoustics = FarmAcoustics(random_site(seed))
-    known = random_states(seed, acoustics.fleet)
+    known = random_states(seed, acoustics.turbines)
     below, above = np.random.default_rng(seed).uniform(0, 0.2, (2, STEPS, 1))
     wider = known | {"shear_low": known["shear_low"] - below, "shear_high": known["shear_high"] + above}
     assert (acoustics.energy("expected", **wider) * BITS >= acoustics.energy("expected", **known)).all()
@@ -124,20 +124,20 @@ def test_a_wider_range_of_shear_never_gives_a_lower_level(seed):
 
 def test_loudest_bounds_every_state_and_is_reached(seed):
     acoustics = FarmAcoustics(random_site(seed))
-    fleet = acoustics.fleet
-    known = random_states(seed, fleet)
+    turbines = acoustics.turbines
+    known = random_states(seed, turbines)
     for kind in KINDS:
         loudest_tmr = acoustics.loudest_tmr(kind)
-        assert not loudest_tmr[~fleet.runs_tm].any()
+        assert not loudest_tmr[~turbines.runs_tm].any()
         for states in (known, forget(seed, known, [key for key in known if key != "mode"])):
-            assert (acoustics.energy(kind, **states) <= loudest_tmr[fleet.t, states["mode"]]).all()
+            assert (acoustics.energy(kind, **states) <= loudest_tmr[turbines.t, states["mode"]]).all()
         assert (acoustics.energy(kind, **forget(seed, known, known)) <= loudest_tmr.max(axis=1)).all()
 
         # Facing each receiver in turn, at each point of the wind tables, at full power, in both airs.
         site = acoustics.site
         winds_ms = np.unique([v for one in site.turbine_types.values() for v in one.wind_ms])
         yaw_rt = np.degrees(acoustics.paths.bearing_rad_tr.T) - [t.yaw_offset_deg for t in site.turbines]
-        mode = np.arange(fleet.stop + 1).reshape(-1, 1, 1, 1)
+        mode = np.arange(turbines.stop + 1).reshape(-1, 1, 1, 1)
         reached = np.maximum(
             *(acoustics.energy(kind, mode, winds_ms[:, None, None], yaw_rt, 2000.0, m, m) for m in (0.1, 0.6))
         )
@@ -146,7 +146,7 @@ def test_loudest_bounds_every_state_and_is_reached(seed):
 
 def test_a_batch_equals_its_single_steps(seed):
     acoustics = FarmAcoustics(random_site(seed))
-    known = random_states(seed, acoustics.fleet)
+    known = random_states(seed, acoustics.turbines)
     states = {
         key: np.vstack([known[key][:20], values[:20]]) for key, values in forget(seed, known, known).items()
     }
@@ -156,7 +156,7 @@ def test_a_batch_equals_its_single_steps(seed):
 
 def test_corrections_never_change_the_permit_level(seed):
     plain = FarmAcoustics(random_site(seed, terms=[], use="none"))
-    states = random_states(seed, plain.fleet)
+    states = random_states(seed, plain.turbines)
     for use in ENFORCED:
         corrected = FarmAcoustics(random_site(seed, terms=TERMS, use=use))
         assert (
@@ -167,7 +167,7 @@ def test_corrections_never_change_the_permit_level(seed):
 
 def test_raise_only_never_allows_more_than_none(seed):
     none, raise_only = (FarmAcoustics(random_site(seed, use=use)) for use in ("none", "raise_only"))
-    states = random_states(seed, none.fleet)
+    states = random_states(seed, none.turbines)
     for n in range(30):
         state = {key: values[n] for key, values in states.items()}
         loose, strict = (

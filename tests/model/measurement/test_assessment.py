@@ -29,7 +29,7 @@ def recording(rng):
 
 def assessed(recording, log, site=SITE, **selection):
     acoustics, farm = acoustics_with(site, ()), FarmRecord(recording)
-    heard, dropped_s = observe(acoustics.fleet, farm, heard_at(acoustics, farm, 0), log)
+    heard, dropped_s = observe(acoustics.turbines, farm, heard_at(acoustics, farm, 0), log)
     return assess(acoustics, 0, heard, Selection(**selection), dropped_s, [])
 
 
@@ -76,7 +76,7 @@ def test_without_stops_every_bin_lacks_background(rng):
 @pytest.mark.parametrize(("louder_by_day_db", "deviation_db"), [(0, 1.0), (5, np.nan)])
 def test_stops_by_day_count_only_if_the_day_is_no_louder(rng, louder_by_day_db, deviation_db):
     wind = steady_wind(SITE, 30, rng)
-    night_n, _ = nights_of(acoustics_with(SITE, ()).fleet, wind.time_s_n + 300)
+    night_n, _ = nights_of(acoustics_with(SITE, ()).turbines, wind.time_s_n + 300)
     calm_n = np.arange(len(night_n)) < 4 * 144
     stopped_n = calm_n | (~night_n & (rng.random(len(night_n)) < 0.2))
     wind_ms_nt = np.where(calm_n[:, None], 2.0, wind.wind_ms_nt)

@@ -61,7 +61,7 @@ def test_a_yaw_jump_of_20_degrees_is_found_within_a_week(acoustics, year, t, fir
     yaw_deg_nt[30 * 144 :, t] = (yaw_deg_nt[30 * 144 :, t] + jump_deg) % 360
     checks = run_checks(acoustics, FarmRecord(replace(recording, yaw_deg_nt=yaw_deg_nt)), {})
     [found] = findings_of(checks, "yaw_jump")
-    assert found.subject == acoustics.fleet.names[t]
+    assert found.subject == acoustics.turbines.names[t]
     assert found.evidence["jump_deg"] == pytest.approx(jump_deg, abs=5)
 
 

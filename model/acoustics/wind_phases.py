@@ -24,13 +24,13 @@ class WindPhases:
 
     def energy_wr(self, acoustics: FarmAcoustics, kind: Kind, scenario: Scenario) -> Floats:
         """Each phase's part of the rating, in the scenario's modes, yaw and shear."""
-        fleet, wind_ms = acoustics.fleet, PHASES_MS[:, None]
+        turbines, wind_ms = acoustics.turbines, PHASES_MS[:, None]
         has_curve_t = [
-            mode == fleet.stop or acoustics.site.type_of(turbine).modes[mode].power_kw is not None
+            mode == turbines.stop or acoustics.site.type_of(turbine).modes[mode].power_kw is not None
             for turbine, mode in zip(acoustics.site.turbines, scenario.mode_t, strict=True)
         ]
-        idle_wt = (fleet.power_kw(scenario.mode_t, wind_ms) <= fleet.idle_kw_t) & has_curve_t
-        mode_wt = np.where(idle_wt, fleet.stop, scenario.mode_t)
+        idle_wt = (turbines.power_kw(scenario.mode_t, wind_ms) <= turbines.idle_kw_t) & has_curve_t
+        mode_wt = np.where(idle_wt, turbines.stop, scenario.mode_t)
         shear = scenario.shear
         energy_wtr = acoustics.energy(kind, mode_wt, wind_ms, scenario.yaw_deg, np.nan, shear, shear)
         return (energy_wtr * self.share_wt[..., None]).sum(axis=1)

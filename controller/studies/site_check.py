@@ -19,14 +19,14 @@ from model.site.site import Site
 
 
 @dataclass
-class Assurance:
+class SiteCheck:
     guaranteed: bool = False
     statements: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
 
 
-def assess(site: Site) -> Assurance:
+def check_site(site: Site) -> SiteCheck:
     """Raises a SiteError for whatever would keep the service from starting."""
     acoustics = FarmAcoustics(site)
     is_sunday_or_holiday(site, date(2001, 1, 1))
@@ -35,14 +35,14 @@ def assess(site: Site) -> Assurance:
     ]
     if site.control.operation == "monitor" and (missing or not site.receivers):
         lack = f"{_names(missing)} lacks power curves" if missing else "The site has no receivers"
-        return Assurance(warnings=[f"{lack}, so it can be mapped but not planned, replayed or run."])
-    acoustics.fleet.require_power_curves()
+        return SiteCheck(warnings=[f"{lack}, so it can be mapped but not planned, replayed or run."])
+    acoustics.turbines.require_power_curves()
     budgets = Budgets(acoustics, enforced_only=True)
     safeguards = Safeguards(budgets, lagless=False)
     failures = list(_failures(budgets, safeguards))
     enforce = site.control.operation == "enforce"
     unwatched = [site.turbines[t].name for t in safeguards.unwatched]
-    return Assurance(
+    return SiteCheck(
         guaranteed=enforce and not failures and not unwatched,
         statements=list(_statements(budgets, safeguards, enforce and not failures)),
         warnings=[*_control_warnings(budgets, safeguards), *_link_warnings(site), *_rule_warnings(site)],
@@ -87,7 +87,7 @@ def _failures(budgets: Budgets, safeguards: Safeguards) -> Iterator[str]:
 
 
 def _control_warnings(budgets: Budgets, safeguards: Safeguards) -> Iterator[str]:
-    site, fleet = budgets.site, budgets.acoustics.fleet
+    site, turbines = budgets.site, budgets.acoustics.turbines
     if site.control.operation == "monitor":
         yield (
             "operation: monitor guarantees nothing and sends no heartbeat. The turbines' watchdogs must be "
@@ -95,17 +95,21 @@ def _control_warnings(budgets: Budgets, safeguards: Safeguards) -> Iterator[str]
         )
         if safeguards.refusal:
             yield f"As it stands, {safeguards.refusal}."
-    hasty = [fleet.names[t] for t, g in enumerate(safeguards.each) if g.watchdog_s < 2 * site.control.cycle_s]
+    hasty = [
+        turbines.names[t] for t, g in enumerate(safeguards.each) if g.watchdog_s < 2 * site.control.cycle_s
+    ]
     if hasty:
         yield f"watchdog_s of {_names(hasty)} is under two cycles, so the least delay brings the fallback."
     if safeguards.assumed:
-        names = _names([fleet.names[t] for t in safeguards.assumed])
+        names = _names([turbines.names[t] for t in safeguards.assumed])
         yield f"enforce needs a fallback_mode for {names}; `quietwind plan` suggests one."
     if safeguards.unwatched:
         t = safeguards.unwatched
-        power_tm = weibull_power_tm(fleet)
+        power_tm = weibull_power_tm(turbines)
         loss = 1 - power_tm[t, safeguards.fallback_t[t]].sum() / max(power_tm[t, 0].sum(), 1e-9)
-        ceilings = _names([f"{fleet.names[i]} {fleet.mode_name[i][safeguards.fallback_t[i]]}" for i in t])
+        ceilings = _names(
+            [f"{turbines.names[i]} {turbines.mode_name[i][safeguards.fallback_t[i]]}" for i in t]
+        )
         yield (
             f"Without watchdog_s the night's ceiling is the fixed plan ({ceilings}). That costs {loss:.1%} "
             "of these turbines' night energy in a Weibull wind, and none of it is won back. Not covered: a "

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from model.arrays import Floats, Ints
 from model.curves import Curves
 from model.errors import SiteError
-from model.site.section import STOP
+from model.section import STOP
 from model.site.site import Site
 
 UNKNOWN = -1
@@ -16,7 +16,7 @@ UNKNOWN = -1
 _READABLE_SHARE = 0.95
 
 
-class Fleet:
+class Turbines:
     """Modes are numbered as in their type. All turbines share the index `stop`, after the longest list.
 
     Methods take arrays whose last axis is the turbine, and broadcast over any axes before it.
