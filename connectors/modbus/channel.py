@@ -34,7 +34,7 @@ class _RefusedError(LinkError):
 
 
 class ModbusChannel:
-    """Each device is polled in a task of its own, so none waits for another's timeout."""
+    """Each device is polled in a task of its own, so none waits out another's timeout."""
 
     def __init__(self, devices: Sequence[Device], clock: Clock, listener: Listener, prompt_s: float) -> None:
         """A device that takes longer than `prompt_s` to answer a poll is slow."""

@@ -1,6 +1,7 @@
 """Listens to and commands the devices behind one broker."""
 
 import asyncio
+import time
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
@@ -9,6 +10,10 @@ from connectors.clock import Clock
 from connectors.mqtt import payloads
 from connectors.mqtt.session import Session
 from model.site.devices import Device
+
+_LARGE_BYTES = 8 * 1024
+# Large messages get a tenth of the event loop's time, which also has to carry the heartbeats.
+_REST_PER_WORK = 9
 
 
 class MqttChannel:
@@ -22,6 +27,9 @@ class MqttChannel:
         for device in devices:
             for name, signal in device.inputs.items():
                 self._readers[signal.topic or ""][device].append(name)
+        self._large: dict[str, tuple[bytes, bool, float]] = {}
+        """By topic: the newest large message that is not yet read."""
+        self._reading_large: asyncio.Task[None] | None = None
         first = devices[0]
         self._session = Session(
             first.link.connection, first.connection, self._readers, self._hear, self._note_connection
@@ -43,22 +51,43 @@ class MqttChannel:
 
     async def settle(self) -> None:
         await self._session.settle()
+        while self._large:
+            self._read_next_large()
 
     async def close(self) -> None:
         await self._session.close()
+        if self._reading_large is not None:
+            self._reading_large.cancel()
 
     def _note_connection(self) -> None:
         error = self._session.error
         self.errors = {} if error is None else {device.name: error for device in self._devices}
 
     def _hear(self, topic: str, payload: bytes, retained: bool) -> None:
-        readers = self._readers.get(topic, {})
         if len(payload) > payloads.MAX_PAYLOAD_BYTES:
             error = LinkError(f"a message on {topic} is over the limit of {payloads.MAX_PAYLOAD_BYTES} bytes")
-            self.errors |= {device.name: error for device in readers}
-            return
-        content, at_s = payloads.parse(payload), self._clock.monotonic()
-        for device, names in readers.items():
+            self.errors |= {device.name: error for device in self._readers.get(topic, {})}
+        elif len(payload) > _LARGE_BYTES:
+            self._large[topic] = payload, retained, self._clock.monotonic()
+            if self._reading_large is None or self._reading_large.done():
+                self._reading_large = asyncio.create_task(self._read_large())
+        else:
+            self._large.pop(topic, None)
+            self._read(topic, payload, retained, self._clock.monotonic())
+
+    async def _read_large(self) -> None:
+        while self._large:
+            started_s = time.thread_time()
+            self._read_next_large()
+            await asyncio.sleep(_REST_PER_WORK * (time.thread_time() - started_s))
+
+    def _read_next_large(self) -> None:
+        topic = next(iter(self._large))
+        self._read(topic, *self._large.pop(topic))
+
+    def _read(self, topic: str, payload: bytes, retained: bool, at_s: float) -> None:
+        content = payloads.parse(payload)
+        for device, names in self._readers.get(topic, {}).items():
             found = {name: payloads.pick(content, device.signals[name].key) for name in names}
             # A message may carry only some of the keys. The others keep their values, and age.
             values: dict[str, Raw] = {

@@ -28,7 +28,8 @@ def pick(content: object, key: str | None) -> object:
     if key is None:
         return content
     if isinstance(content, list):
-        content = {str(index): item for index, item in enumerate(content)}
+        head = key.partition(".")[0]
+        content = {head: content[int(head)]} if head.isdecimal() and int(head) < len(content) else {}
     if not isinstance(content, dict):
         return ABSENT
     if key in content:

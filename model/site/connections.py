@@ -40,7 +40,7 @@ class Connection(Section):
     """By default 502 for Modbus, 1883 for MQTT and 8883 for MQTT with TLS."""
     timeout_s: float = Field(2, gt=0, le=20)
     """How long the server may take to accept the connection or to answer."""
-    max_sockets: int = Field(8, ge=1, le=256)
+    max_sockets: int = Field(1, ge=1, le=256)
     """Modbus: the most sockets open at once. A second one opens only while a request is kept waiting."""
     username: str | None = None
     """MQTT: the account at the broker."""
@@ -62,7 +62,7 @@ class Connection(Section):
             )
         for protocol, keys in _OWN_KEYS.items():
             for key in keys:
-                if protocol != self.protocol and getattr(self, key) != Connection.model_fields[key].default:
+                if protocol != self.protocol and getattr(self, key) not in (None, 1, 8):
                     raise SiteError((key,), f"{key} applies only to {protocol}", "Remove it.")
         if self.password is not None and self.username is None:
             raise SiteError(("password",), "MQTT sends no password without a username", "Add username.")

@@ -19,7 +19,7 @@ from pymodbus.pdu import DecodePDU, ExceptionResponse, ModbusPDU
 from connectors.channel import LinkError, Raw, reason
 from connectors.clock import Clock
 from connectors.modbus.registers import decode, encode, location
-from connectors.modbus.sockets import read_frame
+from connectors.modbus.sockets import HEADER, read_header
 from model.errors import SiteError
 from model.site.devices import Device
 from model.site.signal_maps import WRITTEN, Signal
@@ -130,33 +130,38 @@ class ModbusServer:
     async def _serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         with contextlib.closing(writer), contextlib.suppress(OSError, asyncio.IncompleteReadError, LinkError):
             while True:
-                transaction, unit, pdu = await read_frame(reader)
+                transaction, unit, length = read_header(await reader.readexactly(HEADER.size))
+                pdu = await reader.readexactly(length)
                 if self._is_off:
                     return
-                if (reply := await self._answer(unit, pdu)) is not None:
-                    reply.transaction_id, reply.dev_id = transaction, unit
+                reply, defects = await self._answer(unit, pdu)
+                if reply is None or defects & LOSES_DATA:
+                    continue
+                reply.transaction_id, reply.dev_id = transaction, unit
+                if Defect.SLOW in defects:
+                    loop = asyncio.get_running_loop()
+                    loop.call_later(self._farm.delay_s, writer.write, _FRAMER.buildFrame(reply))
+                else:
                     writer.write(_FRAMER.buildFrame(reply))
-                    await writer.drain()
+                await writer.drain()
 
-    async def _answer(self, unit: int, pdu: bytes) -> ModbusPDU | None:
+    async def _answer(self, unit: int, pdu: bytes) -> tuple[ModbusPDU | None, set[Defect]]:
+        """The reply, and the defects that befall it on its way."""
         function = pdu[0]
         if function not in _TABLES:
-            return ExceptionResponse(function, ExcCodes.ILLEGAL_FUNCTION)
+            return ExceptionResponse(function, ExcCodes.ILLEGAL_FUNCTION), set()
         if unit not in self._units:
-            return ExceptionResponse(function, ExcCodes.GATEWAY_NO_RESPONSE)
+            return ExceptionResponse(function, ExcCodes.GATEWAY_NO_RESPONSE), set()
         try:
             request = _FRAMER.decoder.decode(pdu)
         except ModbusException:
-            return ExceptionResponse(function, ExcCodes.ILLEGAL_VALUE)
+            return ExceptionResponse(function, ExcCodes.ILLEGAL_VALUE), set()
         owners = self._owners.get((unit, _TABLES[function], request.address), ())
         # What several devices share belongs to the park, and fails only with all of them.
         defects = set.intersection(*(self._farm.defects(device) for device, _ in owners)) if owners else set()
         if function not in _READS and defects & LOSES_COMMANDS:
-            return None
-        reply = await request.datastore_update(cast(ModbusServerContext, self), unit)
-        if Defect.SLOW in defects:
-            await asyncio.sleep(self._farm.delay_s)
-        return None if defects & LOSES_DATA else reply
+            return None, defects
+        return await request.datastore_update(cast(ModbusServerContext, self), unit), defects
 
 
 def _cells(signal: Signal) -> list[Cell]:

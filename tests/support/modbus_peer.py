@@ -4,6 +4,7 @@ import contextlib
 import socket
 import struct
 import threading
+import time
 from collections import defaultdict
 
 from tests.support.ports import free_port
@@ -26,13 +27,17 @@ class ModbusPeer:
     def __init__(self, max_clients=1000):
         self.port = free_port()
         self.max_clients = max_clients
+        self.closes_oldest = False
+        """When full, as the Modbus TCP Implementation Guide advises, instead of turning the newcomer away."""
+        self.blocks_s = 0
+        """For how long a silent unit blocks its socket, as behind a gateway to a serial line."""
         self.memory = defaultdict(dict)
         self.requests = []
         """Unit, function, address, and the count or the words written."""
         self.silent = set()
         self.tamper = lambda frame: frame
         self.accepted = 0
-        self._clients = set()
+        self._clients = []
         self._listener = None
 
     def put(self, unit, table, address, *words):
@@ -66,9 +71,12 @@ class ModbusPeer:
                 client, _ = listener.accept()
                 self.accepted += 1
                 if len(self._clients) >= self.max_clients:
-                    client.close()
-                    continue
-                self._clients.add(client)
+                    if not self.closes_oldest:
+                        client.close()
+                        continue
+                    with contextlib.suppress(OSError):
+                        self._clients[0].shutdown(socket.SHUT_RDWR)
+                self._clients.append(client)
                 threading.Thread(target=self._serve, args=(client,), daemon=True).start()
 
     def _serve(self, client):
@@ -76,12 +84,14 @@ class ModbusPeer:
             while True:
                 transaction, _, length, unit = struct.unpack(">HHHB", client.recv(7, socket.MSG_WAITALL))
                 request = client.recv(length - 1, socket.MSG_WAITALL)
-                if unit not in self.silent:
+                if unit in self.silent:
+                    time.sleep(self.blocks_s)
+                else:
                     reply = self._answer(unit, request)
                     client.sendall(
                         self.tamper(struct.pack(">HHHB", transaction, 0, len(reply) + 1, unit) + reply)
                     )
-        self._clients.discard(client)
+        self._clients.remove(client)
 
     def _answer(self, unit, request):
         function, address, number = struct.unpack(">BHH", request[:5])

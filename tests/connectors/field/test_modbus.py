@@ -1,5 +1,6 @@
 """The field against a Modbus server that shares no code with it. Register values are worked out by hand."""
 
+import socket
 import struct
 import threading
 import time
@@ -15,6 +16,7 @@ from model.site.signal_maps import Signal
 from model.site.site import Site
 from tests.support.linked import REGISTERS, START_S, kinds, linked_data, linked_site, until
 from tests.support.modbus_peer import ModbusPeer
+from tests.support.sites import site_data
 
 BOTH = [Order("T1", "soft", True), Order("T2", "hush", True)]
 IMPATIENT = {"timeout_s": 0.5}
@@ -300,17 +302,53 @@ async def test_polling_starts_when_the_server_appears_and_resumes_after_a_reboot
 async def test_a_slow_server_that_takes_one_client_serves_every_unit(peer, connect, clock):
     peer.max_clients = 1
     peer.tamper = lambda frame: time.sleep(0.1) or frame
-    async with connect() as field:
+    async with connect(connection={"max_sockets": 8}) as field:
         await field.write([Order("T1", "soft", False)])
         assert [each.mode for each in (await settled(field)).readings] == ["soft", "hush"]
     assert peer.accepted > 1
 
 
-async def test_max_sockets_is_kept(peer, connect):
+def park_of(peer, clock, count, **connection):
+    [model, _] = site_data()["turbines"]
+    turbines = [model | {"name": f"T{unit}", "x": 500000 + 400 * unit} for unit in range(1, count + 1)]
+    for unit in range(3, count + 1):
+        peer.put(unit, "input", 0, 0, 21005, 1012, 2705, 0)
+    return Field(linked_site(peer.port, REGISTERS, turbines=turbines, connection=connection), clock)
+
+
+@pytest.mark.parametrize(("connection", "sockets"), [({}, 1), ({"max_sockets": 3}, 3)])
+async def test_the_scada_keeps_its_slot_at_a_server_that_closes_the_oldest(peer, clock, connection, sockets):
+    peer.max_clients, peer.closes_oldest = 4, True
     peer.tamper = lambda frame: time.sleep(0.1) or frame
-    async with connect(connection={"max_sockets": 1}) as field:
-        assert [each.mode for each in (await settled(field)).readings] == ["soft", "hush"]
+    with socket.create_connection(("127.0.0.1", peer.port), timeout=30) as scada:
+        async with park_of(peer, clock, 8, **connection) as field:
+            assert all(each.mode for each in (await settled(field)).readings)
+        scada.sendall(struct.pack(">HHHBBHH", 7, 0, 6, 1, 4, 2, 1))
+        assert scada.recv(11, socket.MSG_WAITALL)[-2:] == (1012).to_bytes(2)
+    assert peer.accepted == 1 + sockets
+
+
+async def test_units_that_die_together_do_not_add_up_their_timeouts(peer, clock):
+    peer.silent |= set(range(1, 7))
+    async with park_of(peer, clock, 7, timeout_s=20) as field:
+        await field.read()
+        await until(lambda: field.image().readings[6].mode)
+        assert [link.error for link in field.links] == [None] * 7, "no request has even timed out"
     assert peer.accepted == 1
+
+
+async def test_a_gateway_that_a_dead_unit_blocks_is_called_anew_for_the_others(peer, connect, clock):
+    peer.silent, peer.blocks_s = {1}, 60
+    async with connect(connection={"timeout_s": 1}) as field:
+        for _ in range(2):
+            clock.advance(5)
+            assert [each.sampled_s for each in (await settled(field)).readings] == [None, clock.now()]
+
+
+async def test_a_reply_that_breaks_off_is_not_filled_up_from_the_next(peer, connect):
+    peer.tamper = lambda frame: frame[:-2] if frame[6] == 1 else frame
+    async with connect() as field:
+        assert [each.wind_ms for each in (await settled(field)).readings] == [None, 10.12]
 
 
 async def test_a_slow_server_is_no_longer_waited_for_and_is_named(peer, clock):

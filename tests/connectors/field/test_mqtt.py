@@ -1,5 +1,6 @@
 """The field against mosquitto, with mosquitto's own clients as the turbines."""
 
+import asyncio
 import json
 import signal
 import subprocess
@@ -9,6 +10,7 @@ import trustme
 
 from connectors.clock import ManualClock
 from connectors.field.field import Field
+from connectors.mqtt import payloads
 from model.errors import SiteError
 from model.records.decision import Order
 from model.records.snapshot import Reading
@@ -98,6 +100,20 @@ async def test_garbage_and_oversized_messages_are_named_and_survived(mosquitto, 
         telemetry(mosquitto)
         assert (await heard(field)).readings[0].mode == "soft"
         assert field.links[0].up
+
+
+async def test_a_flood_of_large_messages_is_thinned_and_the_heartbeats_go_on(mosquitto, connect, monkeypatch):
+    parsed, parse = [], payloads.parse
+    monkeypatch.setattr(payloads, "parse", lambda payload: parsed.append(payload) or parse(payload))
+    flood = "".join(f"[{n}{',0' * 120_000}]\n" for n in range(1, 41))
+    async with connect(TOPICS | {"yaw_deg": {"topic": "spectra", "key": "0"}}) as field:
+        command = [program("mosquitto_pub"), "-h", "127.0.0.1", "-p", str(mosquitto.port), "-t", "spectra"]
+        await asyncio.to_thread(subprocess.run, [*command, "-q", "1", "-l"], input=flood.encode(), check=True)
+        assert (await field.write([Order("T2", "hush", True)]))[0].sent
+        telemetry(mosquitto)
+        image = await heard(field)
+    assert (image.readings[0].yaw_deg, image.faults) == (40, ())
+    assert len(parsed) < 30
 
 
 async def test_commands_come_before_the_heartbeat_and_are_never_retained(mosquitto, connect):
