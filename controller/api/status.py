@@ -16,7 +16,7 @@ class Liveness:
     problem: str | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class LiveStatus(Status):
     site: str
     age_s: float

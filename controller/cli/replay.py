@@ -48,6 +48,7 @@ def command(
     from controller.studies.replay.study import Options, Replay
     from controller.studies.table_file import read_mode_table
     from model.turbines import Turbines
+    from model.verdict import judge_replay
 
     if step not in _STEPS_S:
         raise InputError(f"{step} s does not divide a minute", "Use a step such as 5, 10 or 60.", "--step")
@@ -70,7 +71,7 @@ def command(
         print_json(summary(site, result))
     else:
         print("\n".join([*result.assumptions, *_lines(result), f"Report: {out / 'report.html'}"]))
-    raise typer.Exit(1 if result.hours_exceeded else 0)
+    raise typer.Exit(1 if judge_replay(site, result).outcome == "exceeded" else 0)
 
 
 def _lines(result: "ReplayResult") -> list[str]:

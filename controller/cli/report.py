@@ -27,7 +27,7 @@ def command(
 ) -> None:
     """Write the evidence of a night, a month or a year; by default of the last night.
 
-    The exit status is 1 if a limit was exceeded or a night has no records.
+    The exit status is 1 if a limit or a permitted mode was exceeded, or a night has no records.
     """
     from connectors.clock import SystemClock
     from controller.studies.report.write import PAGE, journal_dates, write_report
@@ -57,7 +57,7 @@ def command(
     note(f"Wrote {out / PAGE} and its CSV files.")
     if summary["verdict"] == "missing" and (dates := journal_dates(data)):
         note(f"The journal runs from {dates[0]} to {dates[1]}. --night, --month or --year chooses the span.")
-    if summary["verdict"] == "exceeded" or summary["nights"]["missing"]:
+    if summary["outcome"] == "exceeded" or summary["nights"]["missing"]:
         raise typer.Exit(1)
 
 

@@ -8,7 +8,7 @@ from dashboards.reports.wording import Wording
 from model.iso_time import write_time
 from model.rating.rated_period import RatedPeriod
 from model.records.evidence import Evidence
-from model.records.interval import Interval
+from model.records.interval import UNKNOWN_MODE, Interval
 
 Rows = Iterator[tuple[object, ...]]
 
@@ -116,9 +116,10 @@ class Annexes:
         for evening, turbines in evidence.running.items():
             for name, ran in turbines.items():
                 seen = ran.recorded_s > 0
+                above_s = ran.shown_above_permitted_s if name in evidence.permitted else None
                 yield (
                     evening.isoformat(), name, evidence.turbines.get(name), round(ran.recorded_s / 60, 2),
-                    round(ran.above_permitted_s / 60, 2) if seen and name in evidence.permitted else None,
+                    None if above_s is None else round(above_s / 60, 2),
                     round(ran.unknown_s / 60, 2),
                     *(round(kwh, 1) if seen else None for kwh in (ran.energy_kwh, ran.lost_kwh)),
                 )  # fmt: skip
@@ -141,12 +142,13 @@ class Annexes:
             start = self._time(interval.start_s)
             for turbine in interval.turbines:
                 mode, mode_s = max(turbine.mode_s.items(), key=lambda item: item[1])
+                known = turbine.above_permitted_s > 0 or UNKNOWN_MODE not in turbine.mode_s
                 yield (
                     start, turbine.name, titles.get(turbine.name),
                     _rounded(turbine.power_kw, 1), _rounded(turbine.rotor_rpm, 2),
                     _rounded(turbine.wind_ms, 2), _rounded(turbine.yaw_deg, 1),
                     mode, round(mode_s), round(interval.seen_s - turbine.stale_s),
-                    round(turbine.above_permitted_s),
+                    round(turbine.above_permitted_s) if known else None,
                 )  # fmt: skip
 
     def _gaps(self) -> Rows:

@@ -38,7 +38,6 @@ def render_report(evidence: Evidence, annexes: Sequence[Annex], wording: Wording
         title=title_of(evidence.scope, wording),
         finding=finding(evidence, levels, wording),
         recorded=any(night.recorded for night in evidence.nights),
-        night_s=sum(min(night.end_s, evidence.made_s) - night.start_s for night in evidence.nights),
         levels=levels,
         days=day_rows(evidence.days),
         course=Course(evidence, levels, wording) if one_night else None,

@@ -1,20 +1,14 @@
 """The replay's report: what control would have won, or how loud the farm really was."""
 
-from collections.abc import Iterable
-from datetime import datetime
-from itertools import groupby
-
 from dashboards.reports.basis import basis
 from dashboards.reports.days import day_rows
 from dashboards.reports.levels import Levels
 from dashboards.reports.modes import mode_tables
 from dashboards.reports.page import render_page
 from dashboards.reports.wording import Wording
-from model.rating.periods import Calendar
-from model.rating.rated_period import RatedPeriod
-from model.records.night import Night
 from model.records.replay import ReplayResult
 from model.site.site import Site
+from model.verdict import judge_replay, replayed_nights
 
 
 def render_replay(site: Site, result: ReplayResult) -> str:
@@ -28,18 +22,11 @@ def render_replay(site: Site, result: ReplayResult) -> str:
         zone=site.zone,
         site=site,
         result=result,
-        levels=Levels(site, _nights(site, result.periods), receivers, wording),
+        verdict=judge_replay(site, result),
+        levels=Levels(site, replayed_nights(site, result), receivers, wording),
         days=day_rows(result.days),
         turbines=turbines,
         modes=mode_tables(site, result.mode_hours, turbines),
         hinted_modes=mode_tables(site, result.hinted_mode_hours or {}, turbines),
         basis=basis(site, wording),
     )
-
-
-def _nights(site: Site, periods: Iterable[RatedPeriod]) -> list[Night]:
-    calendar = Calendar(site)
-    return [
-        Night(datetime.fromtimestamp(start_s, site.zone).date(), start_s, end_s, tuple(own), recorded=True)
-        for (start_s, end_s), own in groupby(periods, lambda period: calendar.night_at(period.start_s))
-    ]

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple, get_args
 from dashboards.reports.levels import Levels
 from dashboards.reports.plot import Style
 from dashboards.reports.wording import Wording
-from model.records.evidence import Evidence, Running, Scope, Verdict
+from model.records.evidence import Evidence, Running, Scope
 from model.records.night import Coverage
+from model.verdict import Cause, Verdict, judge_journal
 
 
 class Finding(NamedTuple):
@@ -24,30 +25,38 @@ def title_of(scope: Scope, _: Wording) -> str:
 
 
 def finding(evidence: Evidence, levels: Levels, _: Wording) -> Finding:
-    headlines: dict[Verdict, tuple[Style, str]] = {
-        "exceeded": ("bad", _("A limit was exceeded")),
-        "missing": ("muted", _("No records: compliance is not shown")),
-        "incomplete": ("warn", _("The records are incomplete: compliance is not shown throughout")),
+    exceeded: tuple[Style, str] = "bad", _("A limit was exceeded")
+    incomplete: tuple[Style, str] = (
+        "warn",
+        _("The records are incomplete: compliance is not shown throughout"),
+    )
+    headlines: dict[Cause | None, tuple[Style, str]] = {
+        "over_limit": exceeded,
+        "over_limit_assumed": exceeded,
+        "above_permitted": ("bad", _("No exceedance found, but a turbine ran above its permitted mode")),
+        "no_records": ("muted", _("No records: compliance is not shown")),
+        "incomplete": incomplete,
+        "running": incomplete,
         "assumed": ("warn", _("No exceedance found, but some levels are assumed")),
-        "held": ("good", _("No limit was exceeded")),
+        "mode_unknown": ("warn", _("No exceedance found, but a turbine's mode was not always known")),
+        None: ("good", _("No limit was exceeded")),
     }
-    tone, headline = headlines[evidence.verdict]
+    verdict = judge_journal(evidence)
+    tone, headline = headlines[verdict.cause]
     turbines = evidence.by_turbine()
     above = [
         f"{evidence.turbines[name]} {_.duration(ran.above_permitted_s)}"
         for name, ran in turbines.items()
         if ran.above_permitted_s > 0
     ]
-    lines = list(_lines(evidence, levels, _))
+    lines = list(_lines(evidence, verdict, levels, _))
     if above:
         lines.append(_("Louder than the permitted mode: {turbines}.", turbines="; ".join(above)))
-        if evidence.verdict in ("held", "assumed"):
-            tone, headline = "warn", _("No exceedance found, but a turbine ran above its permitted mode")
     return Finding(tone, headline, lines)
 
 
-def _lines(evidence: Evidence, levels: Levels, _: Wording) -> Iterator[str]:
-    if evidence.verdict == "missing":
+def _lines(evidence: Evidence, verdict: Verdict, levels: Levels, _: Wording) -> Iterator[str]:
+    if verdict.on_levels == "missing":
         yield _("The journal holds no reading of any turbine for this night time.")
     else:
         rated = sum(len(night.periods if night.recorded else night.exceeded) for night in evidence.nights)
@@ -103,10 +112,11 @@ def summarise(evidence: Evidence, _: Wording) -> dict[str, Any]:
         "site": evidence.site.name,
         "span": evidence.scope.kind,
         "name": evidence.scope.name,
-        "verdict": evidence.verdict,
+        **judge_journal(evidence).as_json(),
         "nights": {coverage: evidence.coverage[coverage] for coverage in get_args(Coverage)},
         "hours_exceeded": len(levels.exceeded),
         "above_permitted_s": round(total.above_permitted_s),
+        "unknown_mode_s": round(total.unknown_s),
         "energy_kwh": round(total.energy_kwh, 1) if recorded else None,
         "lost_kwh": round(total.lost_kwh, 1) if recorded else None,
         "title": title,

@@ -13,8 +13,6 @@ from model.records.interval import UNKNOWN_MODE, Interval, TurbineInterval
 from model.records.night import Night
 from model.site.site import Site
 
-Verdict = Literal["exceeded", "missing", "incomplete", "assumed", "held"]
-
 
 class Scope(NamedTuple):
     """The nights that begin from `first` to `last`."""
@@ -76,6 +74,11 @@ class Running:
     def unknown_s(self) -> float:
         return self.mode_s.get(UNKNOWN_MODE, 0.0)
 
+    @property
+    def shown_above_permitted_s(self) -> float | None:
+        """None if none was seen but the mode was unknown for a time, in which there may have been some."""
+        return None if self.unknown_s and not self.above_permitted_s else self.above_permitted_s
+
     @classmethod
     def total(cls, parts: Iterable["Running"]) -> Self:
         total = cls()
@@ -133,17 +136,6 @@ class Evidence:
     def coverage(self) -> Counter[str]:
         return Counter(night.coverage for night in self.nights)
 
-    @property
-    def verdict(self) -> Verdict:
-        coverage = self.coverage
-        if any(night.exceeded for night in self.nights):
-            return "exceeded"
-        if coverage["missing"] == len(self.nights):
-            return "missing"
-        if coverage["missing"] or coverage["incomplete"] or self.provisional:
-            return "incomplete"
-        return "assumed" if coverage["assumed"] else "held"
-
     @cached_property
     def permitted(self) -> dict[str, list[str]]:
         """Each turbine's `loudest_night_mode`, or several if it changed. Absent if it never had one."""
@@ -153,6 +145,17 @@ class Evidence:
                 if turbine.loudest_night_mode is not None:
                     modes.setdefault(turbine.name, {})[turbine.loudest_night_mode] = None
         return {name: list(own) for name, own in modes.items()}
+
+    @property
+    def recorded_share(self) -> float:
+        """The share of the turbines' night time in which they were read."""
+        total = Running.total(self.by_turbine().values())
+        return total.recorded_s / (sum(total.mode_s.values()) or 1)
+
+    @property
+    def restricted(self) -> Running:
+        """The sum over the turbines that have a permitted mode."""
+        return Running.total(ran for name, ran in self.by_turbine().items() if name in self.permitted)
 
     def by_turbine(self) -> dict[str, Running]:
         nights = self.running.values()

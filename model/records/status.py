@@ -18,6 +18,21 @@ Reason = Literal[
     "read_only",
 ]
 
+Hold = Literal[
+    "followed",
+    "monitor",  # nothing is commanded
+    "stale",
+    "not_following",
+    "external_stop",
+    "read_only",
+    "not_permitted",  # the mode is louder than the permit allows now
+    "no_stop_code",
+    "limit",  # the mode does not fit the guarantee's sum
+    "dwell",  # it is louder than the present mode, whose `min_dwell_s` has not passed
+    "shared_heartbeat",  # the heartbeat that it shares with another turbine is withheld
+]
+"""That an override is followed, or why it is not."""
+
 
 @dataclass(frozen=True, slots=True)
 class TurbineStatus:
@@ -38,6 +53,8 @@ class TurbineStatus:
     """What the active mode costs against the first one in this wind."""
     above_permitted: bool
     """It is night, and the turbine runs in a mode louder than its `loudest_night_mode`."""
+    hold: Hold | None = None
+    """None without an override."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,3 +86,5 @@ class Status:
     shear_source: str
     turbines: tuple[TurbineStatus, ...]
     receivers: tuple[ReceiverStatus, ...]
+    period_complete: bool | None = None
+    """Whether the service has seen all of the present period so far. The journal does not keep it."""

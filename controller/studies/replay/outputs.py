@@ -13,6 +13,7 @@ from dashboards.reports.replay import render_replay
 from model.rating.rated_period import RatedPeriod
 from model.records.replay import ReplayResult
 from model.site.site import Site
+from model.verdict import judge_replay
 
 _PERIOD_COLUMNS = (
     "start", "end", "local_start", "receiver",
@@ -49,6 +50,7 @@ def summary(site: Site, result: ReplayResult) -> dict[str, Any]:
         "start": _utc(result.start_s),
         "end": _utc(result.end_s),
         "nights": round(result.nights, 3),
+        **judge_replay(site, result).as_json(),
         "hours_rated": len(result.periods),
         "hours_exceeded": result.hours_exceeded,
         "mode_changes": result.mode_changes,

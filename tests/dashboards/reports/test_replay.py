@@ -65,7 +65,7 @@ def test_rounding_never_moves_a_level_across_its_limit(level_db, limit_db, excee
         (39.0, 600, None, "warn", "No exceedance found, but the records have gaps"),
         (41.0, 0, None, "bad", "A limit was exceeded"),
         (41.0, 600, None, "bad", "An exceedance cannot be ruled out"),
-        (41.0, 0, HINTS, "bad", "An exceedance cannot be ruled out"),
+        (41.0, 3600, HINTS, "bad", "An exceedance cannot be ruled out"),
     ],
 )
 def test_as_recorded_says_no_more_than_the_records_show(level_db, unseen_s, hints, tone, headline):

@@ -145,10 +145,36 @@ def test_minutes_above_the_permitted_mode_take_away_the_green(tmp_path):
         return steady(name, start_s)._replace(**changes)
 
     report = Report(tmp_path, usual(data=data, turbine=turbine))
-    assert report.page.tone == "warn"
+    assert (report.page.tone, report.summary["outcome"]) == ("bad", "exceeded")
     assert report.page.row("T1")[:2] == ["soft", "2.5"]
     assert report.page.row("T2")[:2] == ["none set", "–"]
     assert report.page.row("22:00")[3] == "✕ soft+"
+
+
+def test_no_time_above_the_permitted_mode_is_claimed_where_the_mode_is_unknown(tmp_path):
+    data = site_data()
+    data["turbines"][0]["loudest_night_mode"] = "soft"
+
+    def turbine(name, start_s):
+        return steady(name, start_s)._replace(**{"mode_s": {"": 600.0}} if name == "T1" else {})
+
+    report = Report(tmp_path, usual(data=data, turbine=turbine))
+    assert "unknownabove the permitted mode" in report.page.text
+    assert report.page.row("T1")[:3] == ["soft", "–", "480.0"]
+    assert report.csv("turbines.csv")[0]["above_permitted_min"] == ""
+    assert report.csv("records.csv")[0]["above_permitted_s"] == ""
+    assert (report.page.tone, report.summary["causes"]) == ("warn", ["mode_unknown"])
+    assert report.summary["unknown_mode_s"] == 8 * 3600
+
+
+def test_the_share_recorded_leaves_out_nights_in_which_no_turbine_answered(tmp_path):
+    def turbine(name, start_s):
+        dead = {"stale_s": 600.0, "mode_s": {"": 600.0}} if start_s > at(END) else {}
+        return steady(name, start_s)._replace(**dead)
+
+    report = Report(tmp_path, usual(end="2026-02-12T07:00", turbine=turbine), FEBRUARY)
+    # One night of 28.
+    assert "3.5 %of the night time recorded" in report.page.text
 
 
 def test_a_month_counts_every_night_recorded_or_not(tmp_path):

@@ -1,0 +1,110 @@
+"""Whether the permit was kept, and why not. The page, the API, the reports and the replay all ask here."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from itertools import groupby
+from typing import Any, Literal, get_args
+
+from model.rating.periods import Calendar
+from model.records.evidence import Evidence, Running
+from model.records.night import Night, is_assumed
+from model.records.replay import ReplayResult
+from model.site.site import Site
+
+Outcome = Literal["kept", "exceeded", "not_shown"]
+Cause = Literal[
+    "over_limit",  # a period that was seen throughout is over a limit
+    "over_limit_assumed",  # a period is over a limit, and part of its level is assumed
+    "above_permitted",  # a turbine ran louder than the permit allows
+    "no_records",  # no turbine was read in any of the nights
+    "incomplete",  # part of the time was not seen or not rated
+    "running",  # the span has not ended
+    "assumed",  # for a time a turbine's level was assumed
+    "mode_unknown",  # for a time the mode was not known while the permit restricted it
+]
+"""The gravest comes first."""
+
+_OVER_LIMIT = {"over_limit", "over_limit_assumed"}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    causes: tuple[Cause, ...]
+    """All that speaks against `kept`, the gravest first."""
+
+    @property
+    def cause(self) -> Cause | None:
+        return self.causes[0] if self.causes else None
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.cause is None:
+            return "kept"
+        return "exceeded" if self.cause in (*_OVER_LIMIT, "above_permitted") else "not_shown"
+
+    @property
+    def on_levels(self) -> Literal["exceeded", "missing", "incomplete", "assumed", "held"]:
+        """The levels alone, whatever the modes were."""
+        if self.cause in _OVER_LIMIT:
+            return "exceeded"
+        if "no_records" in self.causes:
+            return "missing"
+        if "incomplete" in self.causes or "running" in self.causes:
+            return "incomplete"
+        return "assumed" if "assumed" in self.causes else "held"
+
+    def as_json(self) -> dict[str, Any]:
+        return {"verdict": self.on_levels, "outcome": self.outcome, "causes": list(self.causes)}
+
+
+def judge(
+    nights: Sequence[Night], *, running: bool = False, above_permitted_s: float = 0, unknown_mode_s: float = 0
+) -> Verdict:
+    """`unknown_mode_s` counts only time in which the permit restricted the mode."""
+    exceeded = [period for night in nights for period in night.exceeded]
+    recorded = [night for night in nights if night.recorded]
+    found: dict[Cause, bool] = {
+        "over_limit": not all(map(is_assumed, exceeded)),
+        "over_limit_assumed": any(map(is_assumed, exceeded)),
+        "above_permitted": above_permitted_s > 0,
+        "no_records": not recorded,
+        "incomplete": bool(recorded) and any(night.coverage in ("missing", "incomplete") for night in nights),
+        "running": running,
+        "assumed": any(night.unseen_s > 0 for night in recorded),
+        "mode_unknown": bool(recorded) and unknown_mode_s > 0,
+    }
+    return Verdict(tuple(cause for cause in get_args(Cause) if found[cause]))
+
+
+def judge_journal(evidence: Evidence) -> Verdict:
+    return judge(
+        [night if night.end_s <= evidence.made_s else _so_far(night) for night in evidence.nights],
+        running=evidence.provisional,
+        above_permitted_s=Running.total(evidence.by_turbine().values()).above_permitted_s,
+        unknown_mode_s=evidence.restricted.unknown_s,
+    )
+
+
+def judge_replay(site: Site, result: ReplayResult) -> Verdict:
+    nights = replayed_nights(site, result)
+    # A simulation claims nothing about the time outside its files, so a night that they cut has no gap.
+    return judge(nights if result.as_recorded else [_rated_part(night) for night in nights])
+
+
+def replayed_nights(site: Site, result: ReplayResult) -> list[Night]:
+    calendar = Calendar(site)
+    by_night = groupby(result.periods, lambda period: calendar.night_at(period.start_s))
+    return [
+        Night(datetime.fromtimestamp(start_s, site.zone).date(), start_s, end_s, tuple(own), recorded=True)
+        for (start_s, end_s), own in by_night
+    ]
+
+
+def _so_far(night: Night) -> Night:
+    """The periods that are still to come are no gap."""
+    return replace(night, end_s=max((period.end_s for period in night.periods), default=night.start_s))
+
+
+def _rated_part(night: Night) -> Night:
+    return replace(night, start_s=night.periods[0].start_s, end_s=night.periods[-1].end_s)
