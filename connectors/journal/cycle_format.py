@@ -1,4 +1,8 @@
-"""A cycle as bytes. There are 17,280 a day, so they are stored as columns of integers and deflated."""
+"""A cycle as bytes. There are 17,280 a day, so they are stored as columns of integers and deflated.
+
+The columns below are fixed for good. Any other field of a status, a reading or an order is stored by its
+name, in the cycles in which it differs from its default. So a new field needs a default, and nothing here.
+"""
 
 import json
 import math
@@ -8,13 +12,16 @@ from typing import Any
 
 import numpy as np
 
+from connectors.journal.added_fields import added_values, restore_added
+from connectors.journal.as_json import to_json
 from model.records.action import SiteVersion
 from model.records.cycle import Cycle, Vitals
 from model.records.decision import Order
 from model.records.snapshot import Reading
 from model.records.status import ReceiverStatus, Status, TurbineStatus
 
-FORMAT = 1
+# Format 2 is format 1 with the added fields at the end of the header.
+FORMAT = 2
 
 # A number is stored in steps of 1 / scale. Words and flags have no scale, and go by their place in a list.
 Columns = tuple[tuple[str, int | None], ...]
@@ -32,6 +39,18 @@ _RECEIVER: Columns = (
     ("budget_used", 10_000), ("budget_reserved", 10_000),
 )  # fmt: skip
 _ORDER: Columns = (("turbine", 1), ("mode", None), ("heartbeat", None))
+_STATUS = (
+    "time_s", "operation", "night", "period_start_s", "period_end_s", "fits", "shear", "shear_source",
+    "turbines", "receivers",
+)  # fmt: skip
+# For each kind of row, the fields that have a place of their own.
+_PLACED = {
+    "status": _STATUS,
+    "readings": tuple(dict(_READING)),
+    "turbines": ("name", *dict(_TURBINE)),
+    "receivers": ("name", *dict(_RECEIVER)),
+    "orders": tuple(dict(_ORDER)),
+}
 
 _LARGEST = 2**61
 
@@ -55,50 +74,57 @@ def pack(cycle: Cycle) -> bytes:
                 cells += [words.setdefault(value, len(words)) for value in values]
             else:
                 cells += [_to_cell(value, origin, scale) for value in values]
+    rows_of: list[Sequence[object]] = [[status], *(rows for rows, _ in tables)]
+    added = {
+        key: fields
+        for (key, placed), rows in zip(_PLACED.items(), rows_of, strict=True)
+        if (fields := added_values(rows, placed))
+    }
     header = [
         status.time_s, status.operation, bool(status.night), status.period_start_s, status.period_end_s,
         bool(status.fits), status.shear, status.shear_source, round(cycle.vitals.duration_s, 3),
-        cycle.vitals.missed_cycles, cycle.vitals.alarms, len(orders), list(words)[3:],
+        cycle.vitals.missed_cycles, cycle.vitals.alarms, len(orders), list(words)[3:], added,
     ]  # fmt: skip
     # With all low bytes first, then all second bytes and so on, the high ones are long runs of zeros.
     planes = np.array(cells, dtype="<u8").view(np.uint8).reshape(-1, 8).T
-    text = json.dumps(header, separators=(",", ":")).encode()
-    return bytes([FORMAT]) + zlib.compress(text + b"\n" + planes.tobytes())
+    return bytes([FORMAT]) + zlib.compress(to_json(header) + b"\n" + planes.tobytes())
 
 
 def unpack(body: bytes, site: SiteVersion) -> Cycle:
-    if body[0] != FORMAT:
+    if not 1 <= body[0] <= FORMAT:
         raise ValueError(f"unknown format {body[0]} of a cycle")
     text, _, planes = zlib.decompress(body[1:]).partition(b"\n")
-    time_s, *head, duration_s, missed, alarms, order_count, names = json.loads(text)
+    header = json.loads(text)
+    added = header.pop() if body[0] > 1 else {}
+    time_s, *head, duration_s, missed, alarms, order_count, names = header
     words = [None, False, True, *names]
     cells = np.frombuffer(planes, np.uint8).reshape(8, -1).T.copy().view("<u8").ravel().tolist()
     position = 0
 
-    def table(count: int, columns: Columns) -> list[dict[str, Any]]:
+    def table(key: str, kind: type, count: int, columns: Columns) -> list[dict[str, Any]]:
         nonlocal position
-        decoded = []
+        decoded = restore_added(kind, added.get(key, {}))
         for name, scale in columns:
             column, position = cells[position : position + count], position + count
             origin = time_s if name == "sampled_s" else 0
-            decoded.append([words[c] if scale is None else _from_cell(c, origin, scale) for c in column])
-        keys = [name for name, _ in columns]
-        return [dict(zip(keys, row, strict=True)) for row in zip(*decoded, strict=True)]
+            decoded[name] = [words[c] if scale is None else _from_cell(c, origin, scale) for c in column]
+        return [dict(zip(decoded, row, strict=True)) for row in zip(*decoded.values(), strict=True)]
 
-    readings = tuple(Reading(**row) for row in table(len(site.turbines), _READING))
-    turbines = zip(site.turbines, table(len(site.turbines), _TURBINE), strict=True)
-    receivers = zip(site.receivers, table(len(site.receivers), _RECEIVER), strict=True)
-    orders = table(order_count, _ORDER)
+    readings = table("readings", Reading, len(site.turbines), _READING)
+    turbines = table("turbines", TurbineStatus, len(site.turbines), _TURBINE)
+    receivers = table("receivers", ReceiverStatus, len(site.receivers), _RECEIVER)
+    orders = table("orders", Order, order_count, _ORDER)
     operation, night, start_s, end_s, fits, shear, shear_source = head
     status = Status(
         time_s, operation, night, start_s, end_s, fits, shear, shear_source,
-        tuple(TurbineStatus(name=name, **row) for name, row in turbines),
-        tuple(ReceiverStatus(name=name, **row) for name, row in receivers),
+        tuple(TurbineStatus(name=name, **row) for name, row in zip(site.turbines, turbines, strict=True)),
+        tuple(ReceiverStatus(name=name, **row) for name, row in zip(site.receivers, receivers, strict=True)),
+        **{name: value for name, [value] in restore_added(Status, added.get("status", {})).items()},
     )  # fmt: skip
     return Cycle(
         status,
-        readings,
-        tuple(Order(site.turbines[int(row["turbine"])], row["mode"], row["heartbeat"]) for row in orders),
+        tuple(Reading(**row) for row in readings),
+        tuple(Order(site.turbines[int(row.pop("turbine"))], **row) for row in orders),
         Vitals(duration_s, missed, alarms),
     )
 

@@ -7,11 +7,11 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from connectors.journal import chain, cycle_format
 from connectors.journal.files import journal_file, read_only
-from connectors.journal.records import TYPES, Record, decode, to_ms
+from connectors.journal.records import KINDS, TYPES, Record, decode, to_ms
 from connectors.journal.schema import MIGRATIONS, version_of
 from model.errors import InputError
 from model.rating.rated_period import RatedPeriod
@@ -23,6 +23,8 @@ from model.records.interval import Interval
 from model.records.snapshot import SensorReading
 from model.records.spans import alarm_spans, override_spans, still_active
 from model.records.status import Status
+
+R = TypeVar("R")
 
 _PAST, _FUTURE = -math.inf, math.inf
 _PAGE = 500
@@ -69,6 +71,9 @@ class JournalReader:
         seq, digest = rows[0] if rows else (0, chain.ORIGIN)
         return chain.Head(seq, digest.hex())
 
+    def records(self, of_type: type[R], start_s: float = _PAST, end_s: float = _FUTURE) -> Iterator[R]:
+        return self._records(KINDS[of_type], start_s, end_s)
+
     def cycles(self, start_s: float = _PAST, end_s: float = _FUTURE, every_s: float = 0) -> Iterator[Cycle]:
         """With `every_s`, only the first cycle in each such stretch of the clock."""
         return self._records("cycle", start_s, end_s, every_s)
@@ -80,10 +85,10 @@ class JournalReader:
 
     def intervals(self, start_s: float = _PAST, end_s: float = _FUTURE) -> Iterator[Interval]:
         """The ten-minute records, by their start."""
-        return self._records("interval", start_s, end_s)
+        return self.records(Interval, start_s, end_s)
 
     def sensor_batches(self, start_s: float = _PAST, end_s: float = _FUTURE) -> Iterator[SensorBatch]:
-        return self._records("sensors", start_s, end_s)
+        return self.records(SensorBatch, start_s, end_s)
 
     def sensor_readings(
         self, start_s: float = _PAST, end_s: float = _FUTURE, name: str | None = None
@@ -99,10 +104,10 @@ class JournalReader:
         return [period for period in self._records("period", start_s, end_s) if kind in (None, period.kind)]
 
     def commands(self, start_s: float = _PAST, end_s: float = _FUTURE) -> list[Delivery]:
-        return list(self._records("command", start_s, end_s))
+        return list(self.records(Delivery, start_s, end_s))
 
     def alarm_events(self, start_s: float = _PAST, end_s: float = _FUTURE) -> list[AlarmEvent]:
-        return list(self._records("alarm", start_s, end_s))
+        return list(self.records(AlarmEvent, start_s, end_s))
 
     def alarms(self, start_s: float = _PAST, end_s: float = _FUTURE) -> list[Alarm]:
         """All that were active at some time in the range."""

@@ -1,16 +1,17 @@
-"""The kinds of record, and their bodies."""
+"""The kinds of record, and their bodies.
 
-import json
+Stored records are never rewritten. So a kind keeps its name, and a new field has a default. In a NamedTuple,
+which is stored as a list, it also comes last.
+"""
+
 import zlib
-from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
-import numpy as np
 from pydantic import TypeAdapter
 
 from connectors.journal import cycle_format
+from connectors.journal.as_json import to_json
 from model.rating.rated_period import RatedPeriod
 from model.records.action import Acknowledgement, Note, OverrideEvent, SiteVersion
 from model.records.alarm import AlarmEvent
@@ -35,7 +36,7 @@ TYPES: dict[str, type] = {
     "override": OverrideEvent,
     "note": Note,
 }
-_KINDS = {record_type: kind for kind, record_type in TYPES.items()}
+KINDS = {record_type: kind for kind, record_type in TYPES.items()}
 
 # The others are few, and stay plain JSON that any SQLite client shows.
 _DEFLATED = frozenset({"site", "sensors", "interval"})
@@ -55,7 +56,7 @@ def to_ms(time_s: float) -> int:
 def encode(record: Record) -> Row:
     if isinstance(record, Cycle):
         return Row(to_ms(record.status.time_s), "cycle", cycle_format.pack(record))
-    kind = f"note:{record.topic}" if isinstance(record, Note) else _KINDS[type(record)]
+    kind = f"note:{record.topic}" if isinstance(record, Note) else KINDS[type(record)]
     time_s = record.start_s if isinstance(record, Interval | RatedPeriod) else record.time_s
     body = to_json(record)
     return Row(to_ms(time_s), kind, zlib.compress(body) if kind in _DEFLATED else body)
@@ -66,22 +67,6 @@ def decode(kind: str, body: bytes) -> Any:
     return _adapter(kind.partition(":")[0]).validate_json(
         zlib.decompress(body) if kind in _DEFLATED else body
     )
-
-
-def to_json(value: object) -> bytes:
-    text = json.dumps(value, separators=(",", ":"), ensure_ascii=False, default=_plain)
-    # A file name or a device's message may hold bytes that are no text.
-    return text.encode(errors="replace")
-
-
-def _plain(value: object) -> object:
-    if is_dataclass(value):
-        return {field.name: getattr(value, field.name) for field in fields(value)}
-    if isinstance(value, Mapping):
-        return dict(value)
-    if isinstance(value, np.generic | np.ndarray):
-        return value.tolist()
-    raise TypeError(f"a {type(value).__name__} cannot be journalled")
 
 
 @cache

@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from connectors.journal import chain
+from connectors.journal.as_json import to_json
 from connectors.journal.files import FILE_NAME, log_of, refuse_stray_log
 from connectors.journal.lock import FolderLock
-from connectors.journal.records import Record, Row, encode, to_json, to_ms
+from connectors.journal.records import Record, Row, encode, to_ms
 from connectors.journal.schema import migrate
 from model.errors import InputError
 
