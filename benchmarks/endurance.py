@@ -16,7 +16,7 @@ import psutil
 from benchmarks.live_farms import MIB
 from connectors.journal.verification import verify
 from controller.service import alarm_board
-from controller.service.companions import COMPANIONS
+from controller.service.background_tasks import TASKS
 from simulators.farm.defects import Defect
 from tests.support.rig import Rig, live_site_data
 from tests.support.servers import Influxd, Mosquitto
@@ -37,7 +37,7 @@ async def endure(folder: Path, broker: Mosquitto, influxd: Influxd, days: int, c
         journal={"keep_days": 7},
     )
     memory_mib = []
-    async with Rig(folder, site, companions=COMPANIONS, keep_truth=False) as rig:
+    async with Rig(folder, site, tasks=TASKS, keep_truth=False) as rig:
         for day in range(1, days + 1):
             await rig.reload(site | {"label": f"Day {day}"})
             for hour in range(24):

@@ -20,7 +20,7 @@ CANNOT_PROVE = (
 
 
 @dataclass
-class Verdict:
+class Verification:
     records: int = 0
     segments: int = 0
     dropped: int = 0
@@ -35,27 +35,27 @@ class Verdict:
             self.problems.append("further problems are not listed")
 
 
-def verify(data_dir: Path, anchors: Sequence[chain.Head] = ()) -> Verdict:
+def verify(data_dir: Path, anchors: Sequence[chain.Head] = ()) -> Verification:
     """It sees one instant of the journal, so the service may run meanwhile."""
-    path, verdict = journal_file(data_dir), Verdict()
+    path, result = journal_file(data_dir), Verification()
     try:
         with read_only(path) as connection:
             connection.execute("BEGIN")
             version_of(connection, path, len(MIGRATIONS))
-            _check_chain(connection, verdict)
-            _check_anchors(connection, anchors, verdict)
+            _check_chain(connection, result)
+            _check_anchors(connection, anchors, result)
             # Queries go through the index, so a record that is missing there is hidden.
             for (finding,) in connection.execute("PRAGMA integrity_check(5)"):
                 if finding != "ok":
-                    verdict.report(f"the file is damaged: {finding}")
+                    result.report(f"the file is damaged: {finding}")
     except sqlite3.DatabaseError as error:
-        verdict.report(f"the file cannot be read as a journal: {error}")
-    return verdict
+        result.report(f"the file cannot be read as a journal: {error}")
+    return result
 
 
-def _check_chain(connection: sqlite3.Connection, verdict: Verdict) -> None:
+def _check_chain(connection: sqlite3.Connection, result: Verification) -> None:
     last, previous = _start(connection)
-    verdict.dropped = last
+    result.dropped = last
     rows = connection.execute(
         "SELECT seq, time_ms, CAST(kind AS BLOB), CAST(hash AS BLOB), CAST(body AS BLOB),"
         " typeof(time_ms) || typeof(kind) || typeof(hash) || typeof(body) FROM record ORDER BY seq"
@@ -63,29 +63,29 @@ def _check_chain(connection: sqlite3.Connection, verdict: Verdict) -> None:
     for seq, time_ms, raw_kind, digest, body, types in rows:
         kind = (raw_kind or b"").decode(errors="replace")
         if seq <= last:
-            verdict.report(f"record {seq} ({kind}) was added before the start of the chain")
+            result.report(f"record {seq} ({kind}) was added before the start of the chain")
             continue
         if seq > last + 1:
-            verdict.report(_missing(last + 1, seq - 1))
+            result.report(_missing(last + 1, seq - 1))
         elif types != "integertextblobblob" or digest != chain.link(previous, seq, time_ms, kind, body):
-            verdict.report(f"record {seq} ({kind}) was changed")
+            result.report(f"record {seq} ({kind}) was changed")
         last, previous = seq, digest or b""
-        verdict.records += 1
-        verdict.segments += kind == chain.SEGMENT
-    verdict.head = chain.Head(last, previous.hex())
+        result.records += 1
+        result.segments += kind == chain.SEGMENT
+    result.head = chain.Head(last, previous.hex())
 
     head = connection.execute(
         "SELECT CAST(seq AS INTEGER), CAST(hash AS BLOB), CAST(seal AS BLOB), CAST(checkpoint AS BLOB)"
         " FROM head"
     ).fetchone()
     if head is None:
-        verdict.report("the head of the chain is missing")
+        result.report("the head of the chain is missing")
     elif head[0] > last:
-        verdict.report(f"{_missing(last + 1, head[0])} at the end")
+        result.report(f"{_missing(last + 1, head[0])} at the end")
     elif head[:2] != (last, previous):
-        verdict.report("the last record is not the one that the head names")
+        result.report("the last record is not the one that the head names")
     elif head[2] != chain.seal(previous, head[3] or b""):
-        verdict.report("the state that is kept for a restart was changed")
+        result.report("the state that is kept for a restart was changed")
 
 
 def _start(connection: sqlite3.Connection) -> tuple[int, bytes]:
@@ -98,16 +98,18 @@ def _start(connection: sqlite3.Connection) -> tuple[int, bytes]:
         return 0, chain.ORIGIN
 
 
-def _check_anchors(connection: sqlite3.Connection, anchors: Sequence[chain.Head], verdict: Verdict) -> None:
+def _check_anchors(
+    connection: sqlite3.Connection, anchors: Sequence[chain.Head], result: Verification
+) -> None:
     for anchor in anchors:
         row = connection.execute(
             "SELECT lower(hex(hash)) FROM record WHERE seq = ?", (anchor.seq,)
         ).fetchone()
         if row is None:
-            why = "retention has dropped it" if anchor.seq <= verdict.dropped else "it is not in the journal"
-            verdict.report(f"the anchor's record {anchor.seq} cannot be checked: {why}")
+            why = "retention has dropped it" if anchor.seq <= result.dropped else "it is not in the journal"
+            result.report(f"the anchor's record {anchor.seq} cannot be checked: {why}")
         elif not row[0].startswith(anchor.hash):
-            verdict.report(f"record {anchor.seq} does not match the anchor: the chain up to it was rewritten")
+            result.report(f"record {anchor.seq} does not match the anchor: the chain up to it was rewritten")
 
 
 def _missing(first: int, last: int) -> str:

@@ -2,7 +2,6 @@
 
 import smtplib
 import ssl
-from base64 import b64encode
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from email import policy
@@ -38,6 +37,13 @@ class _Subject(str):
     def fold(self, *, policy: policy.EmailPolicy) -> str:
         folded = Header(str(self), header_name=self.name).encode(linesep=policy.linesep)
         return f"{self.name}: {folded}{policy.linesep}"
+
+
+class _Utf8(str):
+    """smtplib encodes credentials as ASCII. RFC 4616 allows UTF-8, as in a password with an umlaut."""
+
+    def encode(self, encoding: str = "", errors: str = "") -> bytes:
+        return super().encode("utf-8")
 
 
 class MailNotifier:
@@ -114,7 +120,8 @@ class MailNotifier:
             if settings.security == "starttls":
                 smtp.starttls(context=tls)
             if settings.username is not None and password is not None:
-                _log_in(smtp, settings.username, password)
+                vars(smtp)["auth_plain"] = lambda _=None: _Utf8(f"\0{settings.username}\0{password}")
+                smtp.login(_Utf8(settings.username), _Utf8(password))
         except BaseException:
             smtp.close()
             raise
@@ -148,23 +155,6 @@ class MailNotifier:
                 content, "text", path.suffix[1:], filename=path.name, params={"charset": "utf-8"}
             )
         return mail
-
-
-def _log_in(smtp: smtplib.SMTP, username: str, password: str) -> None:
-    if (username + password).isascii():
-        smtp.login(username, password)
-        return
-    # smtplib encodes credentials as ASCII, but RFC 4616 allows UTF-8, as in a password with an umlaut.
-    smtp.ehlo_or_helo_if_needed()
-    if "PLAIN" in smtp.esmtp_features.get("auth", "").upper().split():
-        mechanism, answers = "PLAIN", [f"\0{username}\0{password}"]
-    else:
-        mechanism, answers = "LOGIN", [username, password]
-    code, reply = smtp.docmd("AUTH", mechanism)
-    while code == 334 and answers:
-        code, reply = smtp.docmd(b64encode(answers.pop(0).encode()).decode())
-    if code != 235:
-        raise smtplib.SMTPAuthenticationError(code, reply)
 
 
 def _one_line(text: str) -> str:

@@ -19,7 +19,7 @@ router = api_router()
 Name = Annotated[str | None, Query(description="Only the rows of this turbine, receiver, sensor or subject.")]
 
 
-class Table(NamedTuple):
+class Listing(NamedTuple):
     key: str
     row: type[rows.Row]
     named_by: str
@@ -28,18 +28,18 @@ class Table(NamedTuple):
 
 
 _REACH_S = {"hour": 3600, "day": DAY_S, "31 days": 31 * DAY_S}
-_HISTORY: dict[Table, tuple[str, Callable[[Tables, float, float], Iterable[rows.Row]]]] = {
-    Table("turbines", rows.TurbineRow, "turbine", "day"): ("Turbines by ten minutes", Tables.turbines),
-    Table("receivers", rows.ReceiverRow, "receiver", "day"): ("Receivers by ten minutes", Tables.receivers),
-    Table("sensors", rows.SensorRow, "sensor", "day"): (
+_HISTORY: dict[Listing, tuple[str, Callable[[Tables, float, float], Iterable[rows.Row]]]] = {
+    Listing("turbines", rows.TurbineRow, "turbine", "day"): ("Turbines by ten minutes", Tables.turbines),
+    Listing("receivers", rows.ReceiverRow, "receiver", "day"): ("Receivers by ten minutes", Tables.receivers),
+    Listing("sensors", rows.SensorRow, "sensor", "day"): (
         "Microphones and masts by ten minutes",
         Tables.sensors,
     ),
-    Table("decisions", rows.DecisionRow, "turbine", "hour"): ("Turbines in every cycle", Tables.decisions),
-    Table("levels", rows.LevelRow, "receiver", "hour"): ("Receivers in every cycle", Tables.levels),
-    Table("commands", rows.CommandRow, "turbine", "31 days"): ("Mode commands", Tables.commands),
-    Table("alarms", rows.AlarmRow, "subject", "31 days"): ("Alarms that were active", Tables.alarms),
-    Table("overrides", rows.OverrideRow, "turbine", "31 days"): ("Overrides that held", Tables.overrides),
+    Listing("decisions", rows.DecisionRow, "turbine", "hour"): ("Turbines in every cycle", Tables.decisions),
+    Listing("levels", rows.LevelRow, "receiver", "hour"): ("Receivers in every cycle", Tables.levels),
+    Listing("commands", rows.CommandRow, "turbine", "31 days"): ("Mode commands", Tables.commands),
+    Listing("alarms", rows.AlarmRow, "subject", "31 days"): ("Alarms that were active", Tables.alarms),
+    Listing("overrides", rows.OverrideRow, "turbine", "31 days"): ("Overrides that held", Tables.overrides),
 }
 
 
@@ -56,12 +56,12 @@ def hours(
     def read(tables: Tables, start_s: float, end_s: float) -> Iterable[rows.Row]:
         return tables.hours(start_s, end_s, kind)
 
-    return _answer(service, Table("hours", rows.HourRow, "receiver", "31 days"), read, asked, name, form)
+    return _answer(service, Listing("hours", rows.HourRow, "receiver", "31 days"), read, asked, name, form)
 
 
 def _answer(
     service: Service,
-    table: Table,
+    table: Listing,
     read: Callable[[Tables, float, float], Iterable[rows.Row]],
     asked: Asked,
     name: str | None,
@@ -76,7 +76,7 @@ def _answer(
     )
 
 
-def _add_route(table: Table) -> None:
+def _add_route(table: Listing) -> None:
     summary, read = _HISTORY[table]
 
     def route(

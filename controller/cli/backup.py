@@ -18,15 +18,13 @@ def command(
     from connectors.journal.verification import verify
 
     copy = back_up(data, out)
-    verdict = verify(copy)
+    result = verify(copy)
     if as_json:
-        head = verdict.head and str(verdict.head)
-        print_json(
-            {"path": str(copy), "records": verdict.records, "head": head, "problems": verdict.problems}
-        )
+        head = result.head and str(result.head)
+        print_json({"path": str(copy), "records": result.records, "head": head, "problems": result.problems})
     else:
-        print(f"Copied {verdict.records} records to {copy}.")
-        print("The copy is NOT intact:" if verdict.problems else f"The copy is intact. Head: {verdict.head}")
-        for problem in verdict.problems:
+        print(f"Copied {result.records} records to {copy}.")
+        print("The copy is NOT intact:" if result.problems else f"The copy is intact. Head: {result.head}")
+        for problem in result.problems:
             print(f"  {problem}")
-    raise typer.Exit(1 if verdict.problems else 0)
+    raise typer.Exit(1 if result.problems else 0)

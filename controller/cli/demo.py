@@ -35,7 +35,7 @@ def command(
 
     from connectors.site_file.load import located, read_site_text
     from controller.cli.simulate import weather_from
-    from controller.service.demo import confined, perform, stretch
+    from controller.runtime.demo import confined, perform, stretch
     from controller.service.setup import Setup
     from model.iso_time import read_time
     from simulators.example.built_in import EXAMPLE_PATH, example_text

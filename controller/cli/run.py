@@ -20,7 +20,7 @@ def command(
 
     from connectors.clock import SystemClock
     from connectors.site_file.load import read_site_text
-    from controller.service.hosting import run_until_stopped
+    from controller.runtime.run_loop import run_until_stopped
     from controller.service.service import Service
     from controller.service.setup import Setup
 

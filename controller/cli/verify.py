@@ -35,16 +35,16 @@ def command(
                 "--anchor",
             )
         anchors.append(Head(int(parts[1]), parts[2]))
-    verdict = verify(data, anchors)
+    result = verify(data, anchors)
     if as_json:
-        head = verdict.head and str(verdict.head)
-        print_json({"intact": not verdict.problems, **asdict(verdict), "head": head, "caveat": CANNOT_PROVE})
+        head = result.head and str(result.head)
+        print_json({"intact": not result.problems, **asdict(result), "head": head, "caveat": CANNOT_PROVE})
     else:
-        print("The journal is NOT intact:" if verdict.problems else "The journal is intact.")
-        for problem in verdict.problems:
+        print("The journal is NOT intact:" if result.problems else "The journal is intact.")
+        for problem in result.problems:
             print(f"  {problem}")
-        print(f"Records: {verdict.records}. Dropped by retention: {verdict.dropped}.")
-        if not verdict.problems:
-            print(f"Head: {verdict.head}")
+        print(f"Records: {result.records}. Dropped by retention: {result.dropped}.")
+        if not result.problems:
+            print(f"Head: {result.head}")
         print(CANNOT_PROVE)
-    raise typer.Exit(1 if verdict.problems else 0)
+    raise typer.Exit(1 if result.problems else 0)

@@ -14,7 +14,7 @@ import httpx
 from connectors.clock import ManualClock
 from connectors.journal.reader import JournalReader
 from connectors.site_file.load import load_site
-from controller.service.hosting import hosted
+from controller.runtime.run_loop import started
 from controller.service.service import Service
 from controller.service.setup import Setup
 from model.acoustics.farm import FarmAcoustics
@@ -66,7 +66,7 @@ class Rig:
         *,
         start="2026-01-10T21:55",
         weather=None,
-        companions=None,
+        tasks=None,
         seed=0,
         keep_truth=True,
     ):
@@ -78,7 +78,7 @@ class Rig:
         self.simulated = SimulatedSite(self.site, self.clock, weather, keep_truth=keep_truth, seed=seed)
         self.farm = self.simulated.farm
         self.acoustics = FarmAcoustics(self.site)
-        self.companions = companions or {}
+        self.tasks = tasks or {}
         self.host = self.service = self.http = None
         self._running = AsyncExitStack()
 
@@ -115,7 +115,7 @@ class Rig:
     async def start_service(self):
         setup = Setup.of(self.site_path, self.site_path.read_text(encoding="utf-8"), self.data_dir)
         service = Service(setup, self.data_dir, self.clock, simulated=True)
-        self.host = await self._running.enter_async_context(hosted(service, self.companions))
+        self.host = await self._running.enter_async_context(started(service, self.tasks))
         client = httpx.AsyncClient(base_url=self.host.web.url, timeout=60, trust_env=False)
         self.service, self.http = service, await self._running.enter_async_context(client)
         await self.simulated.advance(0, service.runner.field)

@@ -50,7 +50,7 @@ def rig_in(folder, bounds, start="2026-01-10T21:50", wind_ms=8.0):
         site_with(bounds),
         start=start,
         weather=lambda _: steady,
-        companions={"campaign": campaign.run},
+        tasks={"campaign": campaign.run},
     )
 
 
@@ -162,7 +162,7 @@ async def test_the_maintenance_job_raises_alarms_with_their_evidence(tmp_path):
     periodic = [{"name": "Acceptance at north", "last": "2023-01-01", "every_months": 36}]
     data = site_with(maintenance={"periodic": periodic})
     journal_a_month(tmp_path / "data", Site.model_validate(data))
-    async with Rig(tmp_path, data, start="2026-01-10T12:00", companions={"off": clear_if_disabled}) as rig:
+    async with Rig(tmp_path, data, start="2026-01-10T12:00", tasks={"off": clear_if_disabled}) as rig:
         await rig.run(60)
         await run_maintenance(rig.service)
         await rig.run(30)

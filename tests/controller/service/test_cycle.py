@@ -121,7 +121,7 @@ async def test_parts_that_fail_or_hang_do_not_stop_the_cycle(tmp_path):
     async def hanging(service):
         await asyncio.gather(*(asyncio.to_thread(release.wait) for _ in range(50)))
 
-    async with Rig(tmp_path, companions={"broken": broken, "hanging": hanging}) as rig:
+    async with Rig(tmp_path, tasks={"broken": broken, "hanging": hanging}) as rig:
         rig.service.on_cycle(lambda *_: 1 / 0)
         rig.service.on_alarm(lambda _: 1 / 0)
         try:

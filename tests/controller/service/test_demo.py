@@ -8,7 +8,7 @@ from rich.console import Console
 
 from connectors.journal.reader import JournalReader
 from connectors.site_file.load import load_site
-from controller.service.demo import confined, stretch
+from controller.runtime.demo import confined, stretch
 from controller.service.setup import Setup
 from dashboards.terminal.live import live_view
 from model.errors import InputError

@@ -24,7 +24,7 @@ def hook():
 
 def notifying(folder, **notify):
     site = live_site_data(notify=notify)
-    return Rig(folder, site, start="2026-01-10T12:00", companions={"notifications": notifications.run})
+    return Rig(folder, site, start="2026-01-10T12:00", tasks={"notifications": notifications.run})
 
 
 async def alarm(rig, *subjects, severity="warning"):
@@ -96,7 +96,7 @@ async def test_min_severity_leaves_out_warnings(tmp_path, hook):
 
 async def test_a_channel_that_is_added_is_spared_the_past(tmp_path, hook):
     data = live_site_data()
-    async with Rig(tmp_path, data, start="2026-01-10T12:00", companions={"n": notifications.run}) as rig:
+    async with Rig(tmp_path, data, start="2026-01-10T12:00", tasks={"n": notifications.run}) as rig:
         await alarm(rig, "old")
         await rig.simulated.advance(7200, rig.service.runner.field)
         await rig.reload(data | {"notify": {"webhook": {"url": hook.url}}})

@@ -91,7 +91,7 @@ async def test_after_20_kills_and_an_outage_influxdb_holds_every_record_once(tmp
     path, data_dir = write_site(tmp_path / "site.yaml", data), tmp_path / "data"
     # Forked from a process that has done the imports, a start takes a tenth of the time.
     processes = multiprocessing.get_context("forkserver")
-    processes.set_forkserver_preload(["controller.service.hosting", "controller.cli.run", "influxdb_client"])
+    processes.set_forkserver_preload(["controller.runtime.run_loop", "controller.cli.run", "influxdb_client"])
     chance = random.Random(6)
 
     async with SimulatedSite(load_site(path), SystemClock()) as simulated:

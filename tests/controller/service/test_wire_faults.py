@@ -11,7 +11,7 @@ import httpx
 import pytest
 
 from connectors.clock import ManualClock
-from controller.service.hosting import hosted
+from controller.runtime.run_loop import started
 from controller.service.service import Service
 from controller.service.setup import Setup
 from model.records.snapshot import Override
@@ -69,7 +69,7 @@ async def bench_in(folder, signals=REGISTERS, timeout_s=10, patient=True, **chan
         )
         path, data_dir = write_site(folder / "site.yaml", data), folder / "data"
         setup = Setup.of(path, path.read_text(encoding="utf-8"), data_dir)
-        async with hosted(Service(setup, data_dir, ManualClock(START_S), simulated=patient), {}) as host:
+        async with started(Service(setup, data_dir, ManualClock(START_S), simulated=patient), {}) as host:
             yield Bench(park, host)
 
 

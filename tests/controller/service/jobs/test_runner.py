@@ -163,8 +163,8 @@ async def test_the_morning_brings_the_nights_report_by_mail(tmp_path, monkeypatc
             notify={"email": box.settings()},
             reports={"language": "de"},
         )
-        companions = {"jobs": runner.run, "notifications": notifications.run}
-        async with Rig(tmp_path, data, start="2026-01-10T21:50", companions=companions) as rig:
+        tasks = {"jobs": runner.run, "notifications": notifications.run}
+        async with Rig(tmp_path, data, start="2026-01-10T21:50", tasks=tasks) as rig:
             await rig.run(86 * 60)
             async with asyncio.timeout(120):
                 while not (sent := [mail for mail in box.mails if mail.is_multipart()]):  # noqa: ASYNC110

@@ -1,4 +1,4 @@
-"""The parts that run beside the cycle, and cannot stop it."""
+"""The tasks that run beside the cycle, and cannot stop it."""
 
 import asyncio
 import logging
@@ -12,10 +12,10 @@ from model.records.alarm import Fault
 
 log = logging.getLogger(__name__)
 
-Companion = Callable[[Service], Awaitable[None]]
+Task = Callable[[Service], Awaitable[None]]
 """Runs until it is cancelled, or returns if the site has no use for it."""
 
-COMPANIONS: dict[str, Companion] = {
+TASKS: dict[str, Task] = {
     "notifications": notifications.run,
     "jobs": runner.run,
     "campaign": campaign.run,
@@ -25,9 +25,9 @@ COMPANIONS: dict[str, Companion] = {
 _RETRY_S = 30.0
 
 
-class Companions:
-    def __init__(self, service: Service, companions: Mapping[str, Companion]) -> None:
-        self._service, self._companions = service, companions
+class BackgroundTasks:
+    def __init__(self, service: Service, tasks: Mapping[str, Task]) -> None:
+        self._service, self._wanted = service, tasks
         self._tasks: dict[str, asyncio.Task[None]] = {}
 
     async def __aenter__(self) -> Self:
@@ -42,7 +42,7 @@ class Companions:
 
     async def restart(self) -> None:
         """Each starts again once it has ended. The caller does not wait for one that is slow about it."""
-        for name in self._companions:
+        for name in self._wanted:
             if before := self._tasks.get(name):
                 before.cancel()
             self._tasks[name] = asyncio.create_task(self._keep_running(name, before), name=name)
@@ -58,7 +58,7 @@ class Companions:
         while True:
             recovered = loop.call_later(_RETRY_S, troubles.pop, name, None)
             try:
-                await self._companions[name](self._service)
+                await self._wanted[name](self._service)
                 troubles.pop(name, None)
                 return
             except Exception as error:

@@ -1,4 +1,4 @@
-"""The service with all that surrounds it, and its pace in real time."""
+"""Starts the service with its web server and background tasks, and runs its cycles in real time."""
 
 import asyncio
 import logging
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from connectors.systemd import notify
 from controller.api.server import WebServer
-from controller.service.companions import COMPANIONS, Companion, Companions
+from controller.service.background_tasks import TASKS, BackgroundTasks, Task
 from controller.service.reload import Reloader
 from controller.service.service import Service
 from model.records.alarm import Fault
@@ -21,10 +21,10 @@ _PULSE_S = 5.0
 
 
 @dataclass(frozen=True)
-class Host:
+class RunLoop:
     service: Service
     reloader: Reloader
-    companions: Companions
+    tasks: BackgroundTasks
     web: WebServer
 
     async def cycle(self) -> None:
@@ -32,13 +32,13 @@ class Host:
         # Right after a cycle, so that new links have until the next one to connect.
         if await self.reloader.take_over():
             self.web.follow()
-            await self.companions.restart()
+            await self.tasks.restart()
 
 
 @asynccontextmanager
-async def hosted(service: Service, companions: Mapping[str, Companion] = COMPANIONS) -> AsyncIterator[Host]:
-    async with service, WebServer(service) as web, Companions(service, companions) as running:
-        yield Host(service, Reloader(service), running, web)
+async def started(service: Service, tasks: Mapping[str, Task] = TASKS) -> AsyncIterator[RunLoop]:
+    async with service, WebServer(service) as web, BackgroundTasks(service, tasks) as running:
+        yield RunLoop(service, Reloader(service), running, web)
 
 
 async def run_until_stopped(service: Service) -> None:
@@ -48,16 +48,19 @@ async def run_until_stopped(service: Service) -> None:
     loop.add_signal_handler(signal.SIGHUP, lambda: None)
     # After each system call the cycle waits this long for a busy thread, and it makes hundreds.
     sys.setswitchinterval(0.0005)
-    async with hosted(service) as host:
-        loop.add_signal_handler(signal.SIGHUP, host.reloader.ask)
-        watching = asyncio.create_task(host.reloader.watch())
+    async with started(service) as run_loop:
+        loop.add_signal_handler(signal.SIGHUP, run_loop.reloader.ask)
+        watching = asyncio.create_task(run_loop.reloader.watch())
         site = service.site
         log.info(
-            "Running %s under %s. The operator page is at %s", site.name, site.control.operation, host.web.url
+            "Running %s under %s. The operator page is at %s",
+            site.name,
+            site.control.operation,
+            run_loop.web.url,
         )
         notify("READY=1")
         try:
-            await _keep_time(host, stopping)
+            await _keep_time(run_loop, stopping)
         finally:
             notify("STOPPING=1")
             watching.cancel()
@@ -72,8 +75,8 @@ def stop_signal() -> asyncio.Event:
     return stopping
 
 
-async def _keep_time(host: Host, stopping: asyncio.Event) -> None:
-    runner, clock = host.service.runner, host.service.clock
+async def _keep_time(run_loop: RunLoop, stopping: asyncio.Event) -> None:
+    runner, clock = run_loop.service.runner, run_loop.service.clock
     due_s = clock.monotonic()
     while not stopping.is_set():
         # Only this loop feeds systemd's watchdog, so a cycle that hangs gets the service restarted.
@@ -82,10 +85,10 @@ async def _keep_time(host: Host, stopping: asyncio.Event) -> None:
             with suppress(TimeoutError):
                 await asyncio.wait_for(stopping.wait(), min(wait_s, _PULSE_S))
             continue
-        cycle_s = host.service.site.control.cycle_s
+        cycle_s = run_loop.service.site.control.cycle_s
         missed = int(-wait_s // cycle_s)
         if missed:
             runner.missed_cycles += missed
             runner.self_check.incident(Fault("cycle_late", "service", f"Cycles missed in a row: {missed}"))
-        await host.cycle()
-        due_s += missed * cycle_s + host.service.site.control.cycle_s
+        await run_loop.cycle()
+        due_s += missed * cycle_s + run_loop.service.site.control.cycle_s

@@ -13,9 +13,9 @@ from urllib.parse import urlsplit
 
 from connectors.clock import ManualClock
 from connectors.journal.files import FILE_NAME
+from controller.runtime.run_loop import RunLoop, started, stop_signal
 from controller.service import alarm_board
-from controller.service.companions import COMPANIONS
-from controller.service.hosting import Host, hosted, stop_signal
+from controller.service.background_tasks import TASKS
 from controller.service.service import Service
 from controller.service.setup import Setup
 from dashboards.terminal.screen import Screen
@@ -31,7 +31,7 @@ from simulators.simulated_site import SimulatedSite
 _LEAD_S = 900
 _TAIL_S = 300
 # The others send messages, and nobody should be woken by a simulated alarm.
-_HARMLESS_COMPANIONS = ("campaign",)
+_HARMLESS_TASKS = ("campaign",)
 
 
 def stretch(
@@ -79,14 +79,14 @@ async def perform(
     setup = replace(setup, token=setup.token or one_off_token)
     site, clock, stopping = setup.site, ManualClock(span_s[0]), stop_signal()
     service = Service(setup, data_dir, clock, simulated=True)
-    companions = {name: part for name, part in COMPANIONS.items() if name in _HARMLESS_COMPANIONS}
+    tasks = {name: part for name, part in TASKS.items() if name in _HARMLESS_TASKS}
     # The screen shows the alarms.
     logging.getLogger(alarm_board.__name__).disabled = True
     # The simulator comes first: it refuses a site whose links lead to real turbines.
-    async with SimulatedSite(site, clock, weather) as simulated, hosted(service, companions) as host:
-        with Screen(site, span_s, host.web.url, one_off_token) as screen:
+    async with SimulatedSite(site, clock, weather) as simulated, started(service, tasks) as run_loop:
+        with Screen(site, span_s, run_loop.web.url, one_off_token) as screen:
             service.on_alarm(screen.tell)
-            await _play(simulated, host, screen, span_s[1], speed, stopping)
+            await _play(simulated, run_loop, screen, span_s[1], speed, stopping)
         running = [service.open_interval] if service.open_interval else []
         summary = Summary.of(service.journal.periods(kind="night"), [*service.journal.intervals(), *running])
         print("", *summary.lines(site), sep="\n", flush=True)
@@ -96,13 +96,18 @@ async def perform(
 
 
 async def _play(
-    simulated: SimulatedSite, host: Host, screen: Screen, end_s: float, speed: float, stopping: asyncio.Event
+    simulated: SimulatedSite,
+    run_loop: RunLoop,
+    screen: Screen,
+    end_s: float,
+    speed: float,
+    stopping: asyncio.Event,
 ) -> None:
-    service = host.service
+    service = run_loop.service
     cycle_s, due_s = service.site.control.cycle_s, time.monotonic()
     await simulated.advance(0, service.runner.field)
     while not stopping.is_set():
-        await host.cycle()
+        await run_loop.cycle()
         if service.status:
             screen.show(service.status, service.alarms)
         if service.clock.now() >= end_s:

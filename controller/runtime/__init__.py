@@ -1,0 +1,1 @@
+"""Puts the service, its web server and its background tasks together, and runs them."""
