@@ -3,14 +3,12 @@
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
 
 from dashboards.columns import aligned
 from dashboards.reports.page import render_page
 from dashboards.reports.plot import Plot
+from dashboards.reports.wording import Tone as Tone
 from dashboards.reports.wording import Wording
-
-Tone = Literal["good", "warn", "bad", "muted"]
 
 _WIDTH = 100
 _REASONS = {
@@ -67,7 +65,7 @@ class Document:
     parts: Sequence[Part] = field(default_factory=tuple)
 
     def html(self) -> str:
-        return render_page("dashboards.measurement", "document.html", document=self)
+        return render_page("dashboards.measurement", "document.html", Wording(), document=self)
 
     def text(self) -> str:
         lines = [f"{self.title}: {self.subtitle}", "", self.headline, *map(_wrapped, self.summary)]

@@ -13,7 +13,7 @@ from model.records.interval import UNKNOWN_MODE, Interval
 Rows = Iterator[tuple[object, ...]]
 
 
-class Table(NamedTuple):
+class CsvFile(NamedTuple):
     file: str
     content: str
     header: Sequence[str]
@@ -27,11 +27,11 @@ class Annexes:
         self._evidence = evidence
         self._ = wording
 
-    def tables(self, intervals: Iterable[Interval]) -> list[Table]:
+    def tables(self, intervals: Iterable[Interval]) -> list[CsvFile]:
         _ = self._
 
-        def table(file: str, content: str, header: str, rows: Rows) -> Table:
-            return Table(file, content, header.split(), rows)
+        def table(file: str, content: str, header: str, rows: Rows) -> CsvFile:
+            return CsvFile(file, content, header.split(), rows)
 
         return [
             table(

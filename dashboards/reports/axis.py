@@ -54,7 +54,7 @@ class Axis:
         else:
             starts = [(n, day) for n, day in enumerate(days) if day.day == 1]
             marks = [
-                (n, str(day.year) if day.month == 1 else wording.month(day)[:3])
+                (n, str(day.year) if day.month == 1 else wording.month(day, short=True))
                 for n, day in starts[:: math.ceil(len(starts) / ticks)]
             ]
         return cls(-0.5, len(days) - 0.5, marks, label)
@@ -76,5 +76,5 @@ class Axis:
         return np.clip((np.asarray(values, dtype=float) - self.low) / (self.high - self.low), 0, 1)
 
 
-def _day_and_month(day: date, wording: Wording) -> str:
-    return f"{day.day}.{day.month}." if wording.language == "de" else f"{day.day} {wording.month(day)[:3]}"
+def _day_and_month(day: date, _: Wording) -> str:
+    return _("{day.day} {month}", day=day, month=_.month(day, short=True))

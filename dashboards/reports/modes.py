@@ -9,7 +9,7 @@ from model.section import STOP
 from model.site.site import Site
 
 
-class ModeTable(NamedTuple):
+class ModeHours(NamedTuple):
     modes: list[tuple[str, str]]
     """Each mode that was used, with its style."""
     rows: list[tuple[str, list[float]]]
@@ -18,7 +18,7 @@ class ModeTable(NamedTuple):
 
 def mode_tables(
     site: Site, hours: Mapping[str, Mapping[str, float]], titles: Mapping[str, str]
-) -> list[ModeTable]:
+) -> list[ModeHours]:
     """One table for each set of modes, since types of turbine share no columns."""
     declared = {turbine.name: tuple(m.name for m in site.type_of(turbine).modes) for turbine in site.turbines}
     families: dict[tuple[str, ...], list[str]] = {}
@@ -39,5 +39,5 @@ def mode_tables(
         ]
         if columns:
             rows = [(titles[name], [hours[name].get(mode, 0.0) for mode, _ in columns]) for name in names]
-            tables.append(ModeTable(columns, rows))
+            tables.append(ModeHours(columns, rows))
     return tables

@@ -32,8 +32,7 @@ def render_report(evidence: Evidence, annexes: Sequence[Annex], wording: Wording
     return render_page(
         __package__,
         "operation.html",
-        language=wording.language,
-        zone=wording.zone,
+        wording,
         evidence=evidence,
         title=title_of(evidence.scope, wording),
         finding=finding(evidence, levels, wording),

@@ -1,14 +1,17 @@
-"""Turns a template into one HTML file that needs nothing else."""
+"""Turns a template into a report: one HTML file that needs nothing else, or the same as plain text."""
 
-from datetime import UTC, tzinfo
+import textwrap
 from functools import cache
 from importlib.metadata import version
 
+from bs4 import BeautifulSoup, Tag
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
+from dashboards.columns import aligned
 from dashboards.reports.plot import legend
 from dashboards.reports.wording import Wording
-from model.site.reporting import Language
+
+_WIDTH = 100
 
 
 @cache
@@ -25,10 +28,36 @@ def templates(package: str) -> Environment:
     return environment
 
 
-def render_page(
-    package: str, template: str, /, *, language: Language = "en", zone: tzinfo = UTC, **context: object
-) -> str:
+def render_page(package: str, template: str, wording: Wording, /, **context: object) -> str:
     """In the template, `_("text")` translates, and `w` is the Wording that formats numbers and times."""
-    wording = Wording(language, zone, package)
     page = templates(package).get_template(template)
     return page.render(context, _=wording, w=wording, version=version("quietwind"))
+
+
+def as_text(html: str) -> str:
+    """For the terminal: without the charts and whatever has the class `page-only`."""
+    page = BeautifulSoup(html, "html.parser")
+    for hidden in page.select(".page-only, figure, .legend"):
+        hidden.decompose()
+    blocks = page.select("h1, h2, h3, p, li, .verdict > strong, .figures > div, dt, table, pre")
+    return "\n".join(line for block in blocks for line in _lines(block))
+
+
+def _lines(block: Tag) -> list[str]:
+    match block.name:
+        case "pre":
+            return block.get_text().splitlines()
+        case "table":
+            numbers = [n for n, cell in enumerate(block.select("thead th")) if cell.css.match(".n")]
+            rows = [[_words(cell) for cell in row.select("th, td")] for row in block.select("tr")]
+            return [f"  {line}" for line in aligned(rows, numbers)]
+        case "dt":
+            return [f"  {_words(block)}: {_words(block.select(':scope + dd')[0])}"]
+        case "div":
+            value = _words(block.select("b")[0].extract())
+            return [f"  {_words(block)}: {value}"]
+    return [""] * (block.name in ("h2", "h3", "strong")) + textwrap.wrap(_words(block), _WIDTH)
+
+
+def _words(tag: Tag) -> str:
+    return " ".join(tag.get_text(" ").split())

@@ -8,9 +8,10 @@ from markupsafe import Markup, escape
 from numpy.typing import ArrayLike
 
 from dashboards.reports.axis import Axis
+from dashboards.reports.wording import Tone
 from model.arrays import Floats
 
-Style = Literal["s0", "s1", "s2", "s3", "s4", "s5", "s6", "s7", "good", "warn", "bad", "muted", "ink"]
+Style = Tone | Literal["s0", "s1", "s2", "s3", "s4", "s5", "s6", "s7", "ink"]
 SERIES: tuple[Style, ...] = ("s0", "s1", "s2", "s3", "s4", "s5", "s6", "s7")
 
 _LEFT, _RIGHT = 44, 16

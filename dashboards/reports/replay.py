@@ -12,14 +12,13 @@ from model.verdict import judge_replay, replayed_nights
 
 
 def render_replay(site: Site, result: ReplayResult) -> str:
-    wording = Wording(site.reports.language, site.zone)
+    wording = Wording.of(site)
     receivers = {receiver.name: receiver.title for receiver in site.receivers}
     turbines = {turbine.name: turbine.title for turbine in site.turbines}
     return render_page(
         __package__,
         "as_recorded.html" if result.as_recorded else "replay.html",
-        language=wording.language,
-        zone=site.zone,
+        wording,
         site=site,
         result=result,
         verdict=judge_replay(site, result),

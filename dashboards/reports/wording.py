@@ -1,48 +1,65 @@
 """Text, numbers and times in a reader's language and the site's time zone."""
 
 import math
-import tomllib
 from collections.abc import Mapping
 from datetime import UTC, date, datetime, tzinfo
 from functools import cache
 from importlib.resources import files
+from string import Formatter
+from typing import Literal, Self
 
+from babel import Locale
+from babel.messages.pofile import read_po
+from babel.numbers import get_decimal_symbol, get_group_symbol
+
+from model.phrase import Phrase
 from model.site.reporting import Language
+from model.site.site import Site
+
+Tone = Literal["good", "warn", "bad", "muted"]
 
 NOTHING = "–"
 """Stands where there is no value."""
 
-_GERMAN_DIGITS = str.maketrans(",.", ".,")
-_MONTHS = {
-    "en": "January February March April May June July August September October November December",
-    "de": "Januar Februar März April Mai Juni Juli August September Oktober November Dezember",
-}
-
 
 @cache
-def german(package: str) -> Mapping[str, str]:
-    """A package's `german.toml`, which maps each English text to its translation."""
-    path = files(package) / "german.toml"
-    return tomllib.loads(path.read_text(encoding="utf-8")) if path.is_file() else {}
+def catalogue(language: str) -> Mapping[str, str]:
+    """Each English text with its translation, from the language's gettext files."""
+    translations = {}
+    for path in (files(__package__) / "locale" / language).iterdir() if language != "en" else ():
+        with path.open("rb") as file:
+            translations |= {str(one.id): str(one.string) for one in read_po(file) if one.id and one.string}
+    return translations
 
 
-class Wording:
-    def __init__(self, language: Language = "en", zone: tzinfo = UTC, package: str = __package__) -> None:
+class Wording(Formatter):
+    def __init__(self, language: Language = "en", zone: tzinfo = UTC) -> None:
         self.language = language
         self.zone = zone
-        self._translations = {**german(__package__), **german(package)} if language == "de" else None
+        self._months = Locale(language).months["stand-alone"]
+        self._marks = str.maketrans(
+            {",": get_group_symbol(language), ".": get_decimal_symbol(language), "-": "−"}
+        )
+
+    @classmethod
+    def of(cls, site: Site, language: Language | None = None) -> Self:
+        return cls(language or site.reports.language, site.zone)
 
     def __call__(self, text: str, /, **values: object) -> str:
-        """Translate an English text and fill in its `{fields}`. The result is plain text, never markup."""
-        if self._translations is not None:
-            text = self._translations[text]
-        return text.format(**values)
+        """Translate an English text or a Phrase, and fill in its `{fields}`. The result is never markup."""
+        if isinstance(text, Phrase):
+            text, values = text.text, text.values
+        text = catalogue(self.language).get(text, text)
+        return self.format(text, **values) if values else text
+
+    def format_field(self, value: object, format_spec: str) -> str:
+        text = format(self(value) if isinstance(value, Phrase) else value, format_spec)
+        return text.translate(self._marks) if isinstance(value, int | float) else text
 
     def number(self, value: float | None, digits: int = 1, *, signed: bool = False) -> str:
         if value is None or not math.isfinite(value):
             return NOTHING
-        text = f"{value:{'+' if signed else ''}z,.{digits}f}".replace("-", "−")
-        return text.translate(_GERMAN_DIGITS) if self.language == "de" else text
+        return f"{value:{'+' if signed else ''}z,.{digits}f}".translate(self._marks)
 
     def short_number(self, value: float | None) -> str:
         """Without trailing zeros, as limits and settings are written."""
@@ -65,10 +82,10 @@ class Wording:
         return " ".join(parts).replace(" ", "\N{NO-BREAK SPACE}")
 
     def day(self, day: date) -> str:
-        return f"{day:%d.%m.%Y}" if self.language == "de" else day.isoformat()
+        return self(Phrase("{day:%Y-%m-%d}", day=day))
 
-    def month(self, day: date) -> str:
-        return _MONTHS[self.language].split()[day.month - 1]
+    def month(self, day: date, *, short: bool = False) -> str:
+        return self._months["abbreviated" if short else "wide"][day.month]
 
     def date(self, time_s: float) -> str:
         return self.day(datetime.fromtimestamp(time_s, self.zone).date())

@@ -1,28 +1,45 @@
+import pickle
 from string import Formatter
+from typing import get_args
 from zoneinfo import ZoneInfo
 
 import pytest
 
-from dashboards.reports.wording import Wording, german
+from dashboards.reports.wording import Wording, catalogue
+from model.phrase import Phrase
+from model.site.reporting import Language
 from tests.dashboards.reports.invented import at
 from tests.dashboards.reports.texts import english_texts
 
-GERMAN = german("dashboards.reports")
+translated = pytest.mark.parametrize("language", [one for one in get_args(Language) if one != "en"])
 
 
 def fields(text):
-    return {field for _, field, _, _ in Formatter().parse(text) if field}
+    return {field.partition(".")[0] for _, field, _, _ in Formatter().parse(text) if field}
 
 
-def test_every_text_has_a_translation_and_none_is_left_over():
-    assert set(english_texts()) == set(GERMAN)
+@translated
+def test_every_text_has_a_translation_and_none_is_left_over(language):
+    assert set(english_texts()) == set(catalogue(language))
 
 
-def test_a_translation_keeps_its_fields_and_its_columns():
-    for english, translated in GERMAN.items():
-        assert fields(english) == fields(translated), english
+@translated
+def test_a_translation_keeps_its_fields_and_its_columns(language):
+    for english, text in catalogue(language).items():
+        if english != "{day.day} {month}":
+            assert fields(english) == fields(text), english
         if english.startswith(("night ", "start ", "raised ")) and " with " not in english:
-            assert len(english.split()) == len(translated.split()), english
+            assert len(english.split()) == len(text.split()), english
+
+
+def test_a_phrase_is_english_until_a_report_translates_it():
+    phrase = Phrase(
+        "{periods} over a limit: {exceeded} of {rated}.", periods=Phrase("Nights"), exceeded=1.5, rated="{x}"
+    )
+    phrase = pickle.loads(pickle.dumps(phrase))
+    assert phrase == "Nights over a limit: 1.5 of {x}."
+    assert Wording("de")(phrase) == "Nächte mit Überschreitung: 1,5 von {x}."
+    assert Wording("de")("any other {text}") == "any other {text}"
 
 
 @pytest.mark.parametrize(
