@@ -90,23 +90,10 @@ class Levels:
         if level is None:
             return Cell(NOTHING)
         assumed = is_assumed(period)
-        text = self.level_text(level) + "*" * assumed
+        text = self._.level(level.rated_db, level.limit_db, level.exceeded) + "*" * assumed
         if level.exceeded:
             return Cell(f"✕\N{NO-BREAK SPACE}{text}", "bad")
         return Cell(text, "warn" if assumed else "")
-
-    def level_text(self, level: RatedLevel) -> str:
-        """To 0.1 dB, unless that would put the level on the other side of its limit."""
-        rated_db, limit_db = level.rated_db, level.limit_db
-        if rated_db is None:
-            return self._("silent")
-        if limit_db is not None:
-            shown_db = round(rated_db, 1)
-            if level.exceeded and shown_db <= limit_db < rated_db:
-                return self._.number(math.ceil(rated_db * 100) / 100, 2)
-            if not level.exceeded and (rated_db <= limit_db < shown_db or shown_db >= limit_db + 0.5):
-                return self._.number(math.floor(rated_db * 100) / 100, 2)
-        return self._.number(rated_db)
 
     def period_cells(self, period: RatedPeriod, names: Sequence[str]) -> list[Cell]:
         by_name = {level.receiver: level for level in period.levels}

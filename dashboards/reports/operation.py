@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from dashboards.reports.alarms import alarm_term
 from dashboards.reports.axis import Axis
 from dashboards.reports.basis import Facts, basis
 from dashboards.reports.course import Course
@@ -51,7 +52,7 @@ def render_report(evidence: Evidence, annexes: Sequence[Annex], wording: Wording
         modes=mode_tables(evidence.site, hours, evidence.turbines),
         loss_plot=None if one_night else _loss_plot(evidence, wording),
         alarm_counts=Counter((alarm.kind, alarm.severity) for alarm in evidence.alarms).most_common(),
-        alarm_terms=_alarm_terms(wording),
+        alarm_term=alarm_term,
         bases=_bases(evidence, wording),
         annexes=annexes,
     )
@@ -73,24 +74,3 @@ def _bases(evidence: Evidence, _: Wording) -> list[tuple[float | None, Facts]]:
     versions = [(applied.version.time_s, basis(applied.site, _)) for applied in evidence.applied]
     changes = [next(same) for __, same in groupby(versions, lambda version: version[1])]
     return list(changes) if len(changes) > 1 else [(None, basis(evidence.site, _))]
-
-
-def _alarm_terms(_: Wording) -> dict[str, str]:
-    """Those that bear on compliance. Any other shows as its kind."""
-    return {
-        "limit_exceeded": _("Limit exceeded"),
-        "limit_at_risk": _("Limit at risk"),
-        "mode_not_permitted": _("Mode louder than permitted"),
-        "not_following": _("Command not followed"),
-        "external_stop": _("Stopped by another system"),
-        "stale": _("No current data"),
-        "link_down": _("Link down"),
-        "command_failed": _("Command not sent"),
-        "unknown_mode": _("Mode not known"),
-        "signal_missing": _("Signal missing"),
-        "signal_impossible": _("Signal impossible"),
-        "signal_frozen": _("Signal frozen"),
-        "clock_stepped": _("Clock set"),
-        "unclean_stop": _("Restart after a failure"),
-        "journal_failed": _("Journal not written"),
-    }

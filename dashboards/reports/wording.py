@@ -67,6 +67,18 @@ class Wording(Formatter):
             return NOTHING
         return self.number(value, next((d for d in range(3) if round(value, d) == round(value, 3)), 3))
 
+    def level(self, level_db: float | None, limit_db: float | None, exceeded: bool) -> str:
+        """To 0.1 dB, unless that would put the level on the other side of its limit."""
+        if level_db is None:
+            return self(Phrase("silent"))
+        if limit_db is not None:
+            shown_db = round(level_db, 1)
+            if exceeded and shown_db <= limit_db < level_db:
+                return self.number(math.ceil(level_db * 100) / 100, 2)
+            if not exceeded and (level_db <= limit_db < shown_db or shown_db >= limit_db + 0.5):
+                return self.number(math.floor(level_db * 100) / 100, 2)
+        return self.number(level_db)
+
     def percent(self, share: float | None, digits: int = 1) -> str:
         if share is None or not math.isfinite(share):
             return NOTHING

@@ -11,7 +11,7 @@ from model.measurement.grouping import group_medians, wind_bin
 from model.measurement.observations import Observations, disturbed_i
 from model.measurement.operation import Operation
 from model.measurement.sound_log import SoundLog
-from model.measurement.verdict import Limit, Verdict, judge
+from model.measurement.verdict import Judgement, Limit, judge
 from model.rating.day import steady_day_surcharge_db_r
 from model.rating.limits import TimeOfDay, limit_db
 from model.section import STOP
@@ -40,7 +40,7 @@ class Assessment:
     evaluation: Evaluation
     by_stability: dict[str, Evaluation]
     limit: Limit | None
-    verdict: Verdict
+    verdict: Judgement
     dropped_s: dict[str, float]
     notes: list[str]
 

@@ -29,7 +29,7 @@ class Limit:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Judgement:
     result: Literal["met", "exceeded", "undecided"]
     reason: str
     limit_db: float = math.nan
@@ -45,9 +45,9 @@ def rating_db(one: WindBin, limit: Limit, farm_db: float) -> float:
     return float(to_db(to_energy(farm_db + one.penalty_db + limit.rest_db) + limit.prior))
 
 
-def judge(bins: Sequence[WindBin], limit: Limit | None, instrument_db: float) -> Verdict:
+def judge(bins: Sequence[WindBin], limit: Limit | None, instrument_db: float) -> Judgement:
     if limit is None:
-        return Verdict("undecided", "The receiver has no limit for this time of day.")
+        return Judgement("undecided", "The receiver has no limit for this time of day.")
     allowed_db = limit.limit_db + limit.slack_db
     operated = [one for one in bins if one.status != "lacks_operation"]
     measured = [one for one in operated if one.has_figure]
@@ -60,11 +60,13 @@ def judge(bins: Sequence[WindBin], limit: Limit | None, instrument_db: float) ->
             replace(mean, result="undecided", reason=_TOO_CALM) if mean.result == "met" and not loud else mean
         )
 
-    def verdict(result: Literal["met", "exceeded", "undecided"], reason: str, one: WindBin | None) -> Verdict:
+    def verdict(
+        result: Literal["met", "exceeded", "undecided"], reason: str, one: WindBin | None
+    ) -> Judgement:
         if one is None:
-            return Verdict(result, reason, limit.limit_db)
+            return Judgement(result, reason, limit.limit_db)
         level_db = rating_db(one, limit, one.farm_db)
-        return Verdict(
+        return Judgement(
             result, reason, limit.limit_db, level_db, bounds[one.wind_ms][1] - level_db, one.wind_ms
         )
 
@@ -97,7 +99,7 @@ def _bounds_db(one: WindBin, limit: Limit, instrument_db: float) -> tuple[float,
     return rating_db(one, limit, least_db), rating_db(one, limit, one.farm_db + spread_db)
 
 
-def _judge_mean(bins: Sequence[WindBin], bounds: dict[float, tuple[float, float]], limit: Limit) -> Verdict:
+def _judge_mean(bins: Sequence[WindBin], bounds: dict[float, tuple[float, float]], limit: Limit) -> Judgement:
     def mean_db(levels_db: list[float]) -> float:
         seconds = [one.operating_s for one in bins]
         return float(to_db(to_energy(levels_db) @ seconds / sum(seconds)))
@@ -111,7 +113,7 @@ def _judge_mean(bins: Sequence[WindBin], bounds: dict[float, tuple[float, float]
     figures = (limit.limit_db, level_db, most_db - level_db)
     subject = "The mean over the measured time in which the farm ran"
     if least_db > limit.limit_db + limit.slack_db:
-        return Verdict("exceeded", f"{subject} is above the limit by more than its uncertainty.", *figures)
+        return Judgement("exceeded", f"{subject} is above the limit by more than its uncertainty.", *figures)
     if most_db <= limit.limit_db + limit.slack_db:
-        return Verdict("met", f"{subject} is under the limit by more than its uncertainty.", *figures)
-    return Verdict("undecided", f"{subject} may lie on either side of the limit.", *figures)
+        return Judgement("met", f"{subject} is under the limit by more than its uncertainty.", *figures)
+    return Judgement("undecided", f"{subject} may lie on either side of the limit.", *figures)
