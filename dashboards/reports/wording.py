@@ -25,7 +25,7 @@ NOTHING = "–"
 @cache
 def catalogue(language: str) -> Mapping[str, str]:
     """Each English text with its translation, from the language's gettext files."""
-    translations = {}
+    translations: dict[str, str] = {}
     for path in (files(__package__) / "locale" / language).iterdir() if language != "en" else ():
         with path.open("rb") as file:
             translations |= {str(one.id): str(one.string) for one in read_po(file) if one.id and one.string}
@@ -48,7 +48,7 @@ class Wording(Formatter):
     def __call__(self, text: str, /, **values: object) -> str:
         """Translate an English text or a Phrase, and fill in its `{fields}`. The result is never markup."""
         if isinstance(text, Phrase):
-            text, values = text.text, text.values
+            values, text = text.values, text.text
         text = catalogue(self.language).get(text, text)
         return self.format(text, **values) if values else text
 
