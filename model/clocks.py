@@ -1,11 +1,12 @@
 """Time zones and times of day in the site file."""
 
-from typing import Annotated
+from typing import Annotated, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from model.errors import SiteError
+from model.section import Section
 
 
 def iana_zone(name: str) -> ZoneInfo | None:
@@ -23,3 +24,28 @@ def _known_zone(name: str) -> str:
 
 ZoneName = Annotated[str, AfterValidator(_known_zone)]
 TimeOfDay = Annotated[str, Field(pattern=r"^([01]?\d|2[0-3]):[0-5]\d$")]
+
+
+class Span(Section):
+    """A part of the day, on the site's clock."""
+
+    start: TimeOfDay = Field(alias="from")
+    """When it begins, such as "22:00"."""
+    end: str = Field(alias="to", pattern=r"^(([01]?\d|2[0-3]):[0-5]\d|24:00)$")
+    """When it ends, such as "06:00"."""
+
+    @property
+    def minutes(self) -> tuple[int, int]:
+        start, end = (int(text[:-3]) * 60 + int(text[-2:]) for text in (self.start, self.end))
+        return start, end
+
+    @model_validator(mode="after")
+    def _has_length(self) -> Self:
+        start, end = self.minutes
+        if start == end:
+            raise SiteError(
+                ("to",),
+                f"the span begins and ends at {self.start}",
+                'For the whole day write from: "00:00" and to: "24:00".',
+            )
+        return self

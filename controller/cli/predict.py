@@ -13,7 +13,7 @@ from model.errors import InputError, SiteError
 
 if TYPE_CHECKING:
     from model.acoustics.wind_phases import WindPhases
-    from model.rating.limits import TimeOfDay
+    from model.rating.kinds import TimeOfDay
     from model.site.site import Site
 
 
@@ -56,7 +56,6 @@ def command(
     """Compute each receiver's level. What is not given counts as its loudest. Exits 1 above a limit."""
     from controller.studies.forecast import Forecast
     from model.acoustics.farm import FarmAcoustics
-    from model.rating.day import is_sunday_or_holiday
 
     annual = wind == "annual"
     if bool(files) + bool(weibull) != annual:
@@ -73,9 +72,8 @@ def command(
             raise SiteError(("receivers",), "the site has no receivers", "List the houses under receivers.")
         acoustics = FarmAcoustics(site)
         scenario = scenario_of(acoustics.turbines, "loudest" if annual else wind, yaw, shear, mode)
-        sunday = date is None or is_sunday_or_holiday(site, date.date())
         phases = _phases(site, files, weibull, time_of_day) if annual else None
-    forecast = Forecast(acoustics, scenario, time_of_day, sunday, phases)
+    forecast = Forecast(acoustics, scenario, time_of_day, date and date.date(), phases)
     estimated = note_estimates(acoustics.turbines, scenario)
     if as_json:
         print_json(forecast.as_dict(explain) | {"estimated": estimated})
@@ -89,10 +87,10 @@ def _phases(
 ) -> "WindPhases":
     from model.acoustics.wind_phases import recorded_phases, weibull_phases
 
-    if site.rules.standard != "lsv":
+    if not site.standard.long_term:
         raise InputError(
-            "only the LSV rates a year's mean; TA Lärm rates the loudest hour",
-            "Use --wind loudest, or set rules.standard to lsv.",
+            f"{site.rules.standard} does not rate a year's mean",
+            "Use --wind loudest, or set rules.standard to one that does, such as lsv.",
             "--wind",
         )
     if weibull:

@@ -1,6 +1,7 @@
 """What `predict` finds, and its two forms: JSON and text."""
 
 from dataclasses import asdict, dataclass
+from datetime import date, datetime, time
 from math import isfinite
 from typing import Any
 
@@ -10,7 +11,7 @@ from model.acoustics.farm import FarmAcoustics
 from model.acoustics.scenario import Scenario
 from model.acoustics.wind_phases import PHASES_MS, WindPhases
 from model.arrays import Floats, to_db
-from model.rating.limits import TimeOfDay, night_minutes
+from model.rating.kinds import TimeOfDay
 from model.rating.loads import Loads, rate_loads
 
 # No level is this low: it is a band that the spectrum does not have.
@@ -22,19 +23,22 @@ class Forecast:
     acoustics: FarmAcoustics
     scenario: Scenario
     period: TimeOfDay
-    sunday: bool
+    day: date | None
+    """Without one, the day is one that is rated most strictly."""
     phases: WindPhases | None
     """With these the rating is that of a year, and the scenario's wind is not used."""
 
     def loads(self) -> list[Loads]:
         acoustics, scenario, phases = self.acoustics, self.scenario, self.phases
+        group = acoustics.criteria().by_name[self.period]
+        noon = datetime.combine(self.day, time(12), acoustics.site.zone) if self.day else None
         return rate_loads(
-            acoustics,
+            acoustics.site.standard,
+            group,
             lambda kind: (
                 phases.energy_wr(acoustics, kind, scenario) if phases else scenario.energy_tr(acoustics, kind)
             ).sum(axis=0),
-            self.period,
-            self.sunday,
+            group.period_at(noon.timestamp()) if noon else None,
         )
 
     def as_dict(self, explained: bool) -> dict[str, Any]:
@@ -59,9 +63,7 @@ class Forecast:
 
     def as_text(self, explained: bool) -> str:
         site, rules = self.acoustics.site, self.acoustics.site.rules
-        when: str = self.period
-        if self.period == "day" and rules.standard == "ta_laerm":
-            when = "Sunday or holiday" if self.sunday else "workday"
+        when = "night" if self.period == "night" else site.standard.name_of_day(self.day)
         state = str(self.scenario)
         if self.phases:
             state = state.replace("loudest wind", "mean of the year's wind")
@@ -83,7 +85,7 @@ class Forecast:
 
     def _by_phase(self, phases: WindPhases) -> tuple[Floats, Floats]:
         """The mean minutes a day, and the permit's energy at each receiver."""
-        night = night_minutes(self.acoustics.site)
+        night = self.acoustics.site.nights.length_minutes
         minutes = night if self.period == "night" else 1440 - night
         return phases.share_wt.mean(axis=1) * minutes, phases.energy_wr(
             self.acoustics, "permit", self.scenario

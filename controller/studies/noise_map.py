@@ -21,7 +21,12 @@ def write_map(
     if site.crs is not None:
         metric_crs(site.crs)
     acoustics = FarmAcoustics(site)
-    loads = rate_loads(acoustics, lambda kind: scenario.energy_tr(acoustics, kind).sum(axis=0), "night")
+    night = acoustics.criteria().by_name.get("night")
+    loads = (
+        rate_loads(site.standard, night, lambda kind: scenario.energy_tr(acoustics, kind).sum(0))
+        if night
+        else []
+    )
     modes = [acoustics.turbines.mode_name[t][mode] for t, mode in enumerate(scenario.mode_t)]
     levels_db = _isophones_db(site, loads)
     grid = survey.grid(Frame.around(survey, margin_m or survey.margin_m(levels_db[0]), cells))
@@ -43,9 +48,7 @@ def write_map(
 
 def _isophones_db(site: Site, loads: list[Loads]) -> list[float]:
     """Steps of 5 dB around the standard's usual limits, and the receivers' own if those are few."""
-    steps_db = {
-        float(level) for level in (range(40, 65, 5) if site.rules.standard == "lsv" else range(35, 60, 5))
-    }
+    steps_db = set(map(float, site.standard.isophones_db))
     limits_db = {load.limit_db for load in loads if load.limit_db is not None}
     return sorted(steps_db | limits_db if len(limits_db - steps_db) <= 3 else steps_db)
 

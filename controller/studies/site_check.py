@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from datetime import date
 
 import numpy as np
 
@@ -14,7 +13,6 @@ from controller.studies.onboarding.draft import EXAMPLE_TYPE
 from model.acoustics.farm import FarmAcoustics
 from model.arrays import Ints, to_db
 from model.errors import InputError
-from model.rating.day import is_sunday_or_holiday
 from model.site.site import Site
 
 
@@ -29,7 +27,6 @@ class SiteCheck:
 def check_site(site: Site) -> SiteCheck:
     """Raises a SiteError for whatever would keep the service from starting."""
     acoustics = FarmAcoustics(site)
-    is_sunday_or_holiday(site, date(2001, 1, 1))
     missing = [
         name for name, kind in site.turbine_types.items() if any(mode.power_kw is None for mode in kind.modes)
     ]
@@ -57,7 +54,7 @@ def _statements(budgets: Budgets, safeguards: Safeguards, holds: bool) -> Iterat
         "raise_only": "both permit_db and expected_db",
         "full": "expected_db with the surcharge",
     }[site.rules.corrections.use]
-    period = "clock hour of the night" if site.rules.standard == "ta_laerm" else "night"
+    period = site.standard.words.each_period
     turbines, receivers = len(site.turbines), len(site.receivers)
     yield f"{site.title}: {turbines} turbines and {receivers} receivers; each {period} is rated by {level}."
     if not holds:

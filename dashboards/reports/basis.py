@@ -30,7 +30,7 @@ def basis(site: Site, _: Wording) -> Facts:
         (_("Turbine types"), _types(site, _)),
         (_("Propagation"), methods.get(rules.propagation, rules.propagation)),
         (_("Uncertainty surcharge"), _range_db((surcharge_db(site, *pair) for pair in modes), _)),
-        (_("Rating penalties"), _range_db((penalty_db(rules, mode) for __, mode in modes), _)),
+        (_("Rating penalties"), _range_db((penalty_db(site, mode) for __, mode in modes), _)),
         (_("Rating level"), _enforced(site, _)),
         (_("Rounding"), _("to whole dB") if rules.rounding == "whole_db" else _("none")),
     ]

@@ -85,7 +85,7 @@ class Emission:
             flat_outside = np.clip(np.arange(points) - 1, 0, len(kind.wind_ms) - 1)
             for m, mode in enumerate(kind.modes):
                 levels_db = np.array(mode.lwa_db)[:, None] if self.broadband else octaves_db_wb(kind, mode)
-                added_db = penalised * penalty_db(site.rules, mode)
+                added_db = penalised * penalty_db(site, mode)
                 added_db += surcharged * surcharge_db(site, source, mode)
                 table_db[m, t] = levels_db[flat_outside] + added_db
                 sounds_mt[m, t] = True

@@ -14,7 +14,7 @@ from model.acoustics.scenario import Scenario
 from model.acoustics.shadow import in_shadow_tr
 from model.acoustics.surcharges import penalty_db, surcharge_db
 from model.arrays import Floats, to_db, to_energy
-from model.rating.limits import TimeOfDay
+from model.rating.kinds import TimeOfDay
 from model.site.rules import Term
 from model.site.site import Site
 from model.site.turbines import Source
@@ -115,7 +115,7 @@ class _SourceTerms:
         self._lwa_db_k = to_db(source_kc.sum(axis=1))
         self._added_db_k = np.array(
             [
-                (surcharge_db(site, source, kind.modes[m]), penalty_db(site.rules, kind.modes[m]))
+                (surcharge_db(site, source, kind.modes[m]), penalty_db(site, kind.modes[m]))
                 for m, _ in self._cases
             ]
         )

@@ -14,12 +14,13 @@ from model.acoustics.geometry import Paths, Points
 from model.acoustics.propagation.methods import attenuation
 from model.acoustics.radiation import Radiation
 from model.arrays import Bools, Floats, to_energy
-from model.rating.limits import TimeOfDay, limit_db
+from model.rating.criterion import Criteria
+from model.rating.kinds import ENFORCED as ENFORCED
+from model.rating.kinds import Kind as Kind
+from model.rating.kinds import TimeOfDay
 from model.site.site import Site
 from model.site.turbines import Source
 from model.turbines import Turbines
-
-Kind = Literal["permit", "expected", "assured", "plain", "audible"]
 
 
 class _Recipe(NamedTuple):
@@ -37,13 +38,6 @@ _RECIPES: dict[Kind, _Recipe] = {
     "plain": _Recipe(rated=False, surcharged=False, corrected=False),
     "audible": _Recipe(rated=False, surcharged=False, corrected=True),
 }
-
-ENFORCED: dict[str, tuple[Kind, ...]] = {
-    "none": ("permit",),
-    "raise_only": ("permit", "expected"),
-    "full": ("assured",),
-}
-"""The levels that must hold the limits, for each value of `corrections.use`."""
 
 # Covers the last bits by which two orders of the same arithmetic can differ.
 _ROUNDING_MARGIN = 1 + 1e-12
@@ -113,6 +107,14 @@ class FarmAcoustics:
             return loudest_tmr * self._weather.loudest_r
         return loudest_tmr
 
+    def criteria(self, enforced_only: bool = False, use: str | None = None) -> Criteria:
+        """What the site's standard asks of these levels. `use` replaces the site's `corrections.use`."""
+        return self.site.standard.bind(
+            use or self.site.rules.corrections.use,
+            lambda kind, period: self.neighbours_tr(kind, period).sum(axis=0),
+            enforced_only,
+        )
+
     def prior_r(self, kind: Kind, period: TimeOfDay = "night") -> Floats:
         """The energy of the receivers' stated prior load and of the neighbours."""
         prior_r = self.neighbours_tr(kind, period).sum(axis=0)
@@ -177,8 +179,6 @@ class FarmAcoustics:
         if cutoff_db is None or not self._receivers:
             return np.ones(gain_trb.shape[:2], dtype=bool)
         loudest_tmr = Radiation(Emission(self.site, sources, surcharged=True), gain_trb).loudest_tmr()
-        limits_db = [
-            min(level for level in (limit_db(self.site, r), r.farm_limit_db) if level is not None)
-            for r in self._receivers
-        ]
+        criteria = [criterion for criterion in self.site.standard.criteria() if criterion.calendar.night]
+        limits_db = [min(c.lowest_db for c in criteria if c.receiver == r.name) for r in self._receivers]
         return loudest_tmr.max(axis=1) >= to_energy(np.array(limits_db) - cutoff_db)

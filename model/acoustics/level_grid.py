@@ -5,11 +5,12 @@ from typing import Self
 
 import numpy as np
 
-from model.acoustics.farm import FarmAcoustics, Kind
+from model.acoustics.farm import FarmAcoustics
 from model.acoustics.geometry import Points
 from model.acoustics.scenario import Scenario
 from model.acoustics.shadow import in_shadow_tr
 from model.arrays import Bools, Floats, to_db
+from model.rating.kinds import Kind
 from model.site.site import Site
 
 # A batch should stay in the processor's cache, but each one builds the turbines' model anew.

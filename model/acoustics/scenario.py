@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from math import isnan, nan
 
-from model.acoustics.farm import FarmAcoustics, Kind
+from model.acoustics.farm import FarmAcoustics
 from model.arrays import Floats, Ints
+from model.rating.kinds import Kind
 
 
 @dataclass(frozen=True)

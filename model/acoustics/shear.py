@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from model.acoustics.pasquill import EXPONENTS, shear_range, sun_elevation_deg
 from model.arrays import Floats
-from model.rating.periods import Calendar
 from model.records.recording import Recording
 from model.records.snapshot import Reading, SensorReading, Shear
 from model.site.site import Site
@@ -111,7 +110,7 @@ class _Estimator:
         self._site = site
         self._hub_m = float(np.mean([turbine.hub_height_m for turbine in site.turbines]))
         self._degrees = _degrees(site)
-        self._calendar = Calendar(site)
+        self._nights = site.nights
 
     def estimate(
         self, time_s: Floats, wind_ms_nt: Floats, wind_sd_ms_nt: Floats | None
@@ -120,7 +119,7 @@ class _Estimator:
         source = np.full(len(time_s), "unknown")
         if self._degrees is not None:
             # In summer the sun may be up during the rules' night.
-            night = self._calendar.is_night(time_s)
+            night = self._nights.is_night(time_s)
             sun_deg = np.where(night, -90, sun_elevation_deg(time_s, *self._degrees))
             low, high = shear_range(np.fmax.reduce(wind_ms_nt, axis=1), self._hub_m, sun_deg)
             source = np.full(len(time_s), "wind_and_sun")

@@ -2,7 +2,7 @@
 
 from math import hypot
 
-from model.site.rules import Rules, Uncertainty
+from model.site.rules import Uncertainty
 from model.site.site import Site
 from model.site.turbine_types import Mode
 from model.site.turbines import Source
@@ -32,9 +32,6 @@ def tonal_db(mode: Mode) -> float:
     return 0.0 if mode.ktn_db <= 2 else 3.0 if mode.ktn_db <= 4 else 6.0
 
 
-def penalty_db(rules: Rules, mode: Mode) -> float:
-    """KT + KI; under the LSV K1 + K2 + K3, where a mode's own penalties can raise K2 and K3."""
-    if rules.standard == "lsv":
-        lsv = rules.lsv
-        return lsv.k1_db + max(lsv.k2_db, tonal_db(mode)) + max(lsv.k3_db, mode.impulse_db)
-    return tonal_db(mode) + mode.impulse_db
+def penalty_db(site: Site, mode: Mode) -> float:
+    """What the site's standard adds to a mode's level, such as KT + KI."""
+    return site.standard.penalty_db(tonal_db(mode), mode.impulse_db)

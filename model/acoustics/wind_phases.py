@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from model.acoustics.farm import FarmAcoustics, Kind
+from model.acoustics.farm import FarmAcoustics
 from model.acoustics.scenario import Scenario
 from model.arrays import Floats
 from model.errors import InputError
-from model.rating.limits import TimeOfDay
-from model.rating.periods import Calendar
+from model.rating.kinds import Kind, TimeOfDay
 from model.records.recording import Recording
 from model.site.site import Site
 
@@ -44,7 +43,7 @@ def weibull_phases(site: Site, scale_ms: float, shape: float) -> WindPhases:
 
 def recorded_phases(site: Site, recording: Recording, period: TimeOfDay) -> WindPhases:
     """From each turbine's own anemometer. Rows without wind are no part of its statistics."""
-    wanted_n = Calendar(site).is_night(recording.time_s_n) == (period == "night")
+    wanted_n = site.nights.is_night(recording.time_s_n) == (period == "night")
     shares = []
     for turbine, wind_ms in zip(site.turbines, recording.wind_ms_nt[wanted_n].T, strict=True):
         phase = np.clip(np.floor(wind_ms[~np.isnan(wind_ms)] + 0.5), 0, PHASES_MS[-1]).astype(np.intp)

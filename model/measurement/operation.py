@@ -134,7 +134,7 @@ def _additions_tm(turbines: Turbines) -> tuple[Floats, Floats]:
     penalty_db_tm, surcharge_db_tm = np.zeros((2, len(site.turbines), turbines.stop))
     for t, turbine in enumerate(site.turbines):
         for m, mode in enumerate(site.type_of(turbine).modes):
-            penalty_db_tm[t, m] = penalty_db(site.rules, mode)
+            penalty_db_tm[t, m] = penalty_db(site, mode)
             surcharge_db_tm[t, m] = surcharge_db(site, turbine, mode)
     return to_energy(penalty_db_tm), to_energy(surcharge_db_tm)
 

@@ -1,1 +1,1 @@
-"""Limits, rating periods and rating levels."""
+"""How a level is judged: the standards, their criteria and their rating periods."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from model.arrays import Floats, to_db, to_energy
 from model.rating.limits import night_of
-from model.rating.public_holidays import public_holidays
+from model.rating.standards.ta_laerm import _public_holidays as public_holidays
 from model.site.site import Site
 
 _DAY_MINUTES = 24 * 60

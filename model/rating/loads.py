@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from model.acoustics.farm import ENFORCED, FarmAcoustics, Kind
-from model.arrays import Floats, to_db, to_energy
-from model.rating.day import steady_day_surcharge_db_r
-from model.rating.limits import TimeOfDay, exceeds, limit_db
+import numpy as np
+
+from model.arrays import Floats, to_db
+from model.rating.calendars import Period
+from model.rating.criterion import CriterionGroup
+from model.rating.kinds import Kind
+from model.rating.standard import Standard
 
 
 @dataclass(frozen=True)
@@ -32,43 +35,35 @@ class Loads:
 
 
 def rate_loads(
-    acoustics: FarmAcoustics, farm_r: Callable[[Kind], Floats], period: TimeOfDay, sunday: bool = True
+    standard: Standard, group: CriterionGroup, farm_r: Callable[[Kind], Floats], period: Period | None = None
 ) -> list[Loads]:
     """`farm_r` gives the farm's energy, which is taken to hold for the whole period."""
-    site, rules = acoustics.site, acoustics.site.rules
-    rest_db_r = steady_day_surcharge_db_r(site, sunday) * (period == "day")
-    enforced = ENFORCED[rules.corrections.use]
-    farm, prior = {}, {}
-    kinds: tuple[Kind, ...] = ("permit", "expected", *enforced)
-    for kind in kinds:
-        farm[kind] = farm_r(kind) * to_energy(rest_db_r)
-        # A stated prior load is a rating level already; the neighbours' levels are not.
-        neighbours_r = acoustics.neighbours_tr(kind, period).sum(axis=0)
-        prior[kind] = acoustics.prior_r(kind, period) + neighbours_r * (to_energy(rest_db_r) - 1)
-
+    judging, weight_r = group.judging, group.steady_weight_r(period)
+    farm_kr = np.array([farm_r(kind) for kind in judging.kinds]) * weight_r
+    permit = judging.kinds.index("permit")
+    prior_r = group.prior_kr(period)[permit]
     loads = []
-    for r, receiver in enumerate(site.receivers):
-        total_limit = limit_db(site, receiver, period)
-        farm_alone = period == "night" and receiver.farm_limit_db is not None
-        limit = receiver.farm_limit_db if farm_alone else total_limit
-        rated = float(to_db(max(farm[kind][r] + (0 if farm_alone else prior[kind][r]) for kind in enforced)))
-        additional = float(to_db(farm["permit"][r]))
+    for r, (criterion, level) in enumerate(zip(group.criteria, group.levels(farm_kr, period), strict=True)):
+        additional_db = float(to_db(farm_kr[permit, r]))
         irrelevant = influenced = None
-        if total_limit is not None and rules.standard == "ta_laerm":
-            irrelevant = not exceeds(rules, additional, total_limit - rules.irrelevance_db)
-            influenced = exceeds(rules, additional, total_limit - rules.influence_db)
+        if criterion.limit_db is not None and (under_db := standard.relevance_db()):
+            irrelevant = not judging.exceeds(additional_db, criterion.limit_db - under_db[0])
+            influenced = judging.exceeds(additional_db, criterion.limit_db - under_db[1])
+        permit_db, expected_db, rated_db = (
+            -np.inf if db is None else db for db in (level.permit_db, level.expected_db, level.rated_db)
+        )
         loads.append(
             Loads(
-                name=receiver.name,
-                limit_db=limit,
-                farm_alone=farm_alone,
-                permit_db=float(to_db(farm["permit"][r] + prior["permit"][r])),
-                expected_db=float(to_db(farm["expected"][r] + prior["expected"][r])),
-                additional_db=additional,
-                prior_db=float(to_db(prior["permit"][r])),
-                rest_surcharge_db=float(rest_db_r[r]),
-                rated_db=rated,
-                exceeded=limit is not None and exceeds(rules, rated, limit),
+                name=level.receiver,
+                limit_db=level.limit_db,
+                farm_alone=bool(group.farm_alone_r[r]),
+                permit_db=permit_db,
+                expected_db=expected_db,
+                additional_db=additional_db,
+                prior_db=float(to_db(prior_r[r])),
+                rest_surcharge_db=float(to_db(weight_r[r])),
+                rated_db=rated_db,
+                exceeded=level.exceeded,
                 irrelevant=irrelevant,
                 in_area_of_influence=influenced,
             )

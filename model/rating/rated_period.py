@@ -1,7 +1,6 @@
 """A rating period that has ended. A level of None is silence."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,8 +19,8 @@ class RatedLevel:
 class RatedPeriod:
     start_s: float
     end_s: float
-    kind: Literal["night", "day"]
-    """A night period is a clock hour or the whole night, and is enforced. The day is only rated."""
+    kind: str
+    """The name of its calendar: `night` for a clock hour of the night or a whole one, `day` for a day."""
     complete: bool
     """False if the service did not see all of it."""
     unseen_s: float

@@ -1,13 +1,12 @@
 """The `receivers` section."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
+from model.rating.standards import StandardReceiver
 from model.section import Name, Named, Section
-from model.site.rules import Area
 
-Level = Annotated[float, Field(ge=0, le=120)]
 Offset = Annotated[float, Field(ge=-30, le=30)]
 Coordinate = Annotated[float, Field(ge=-1e8, le=1e8)]
 
@@ -32,23 +31,9 @@ class Calibration(Section):
     """Where the shear exponent is 0.3 or more."""
 
 
-class Receiver(Placed):
+class Receiver(StandardReceiver, Placed):
     height_m: float = Field(5, ge=0, le=300)
     """Above the ground."""
-    area: Area | None = None
-    """The kind of area, which sets the limits under `ta_laerm`."""
-    sensitivity_level: Literal["I", "II", "III", "IV"] | None = None
-    """Sets the limits under `lsv`."""
-    night_limit_db: Level | None = None
-    """Replaces the night limit of the area or sensitivity level."""
-    day_limit_db: Level | None = None
-    """Replaces the day limit of the area or sensitivity level."""
-    night_prior_load_db: Level | None = None
-    """The rating level of other plants at night, apart from `neighbours`."""
-    day_prior_load_db: Level | None = None
-    """The rating level of other plants by day, apart from `neighbours`."""
-    farm_limit_db: Level | None = None
-    """Caps the farm's part alone at night, in place of the total."""
     extra_db: dict[Name, Offset] = Field(default_factory=dict)
     """By turbine or neighbour: added to its level here, for reflections (+) or buildings (−)."""
     calibration_db: Calibration = Calibration()

@@ -8,6 +8,9 @@ from pydantic import Field, model_validator
 
 from model.clocks import ZoneName
 from model.errors import SiteError
+from model.rating.calendars import Nights
+from model.rating.standard import Standard
+from model.rating.standards import STANDARDS
 from model.section import STOP, Name, Named
 from model.site.connections import Connection
 from model.site.control import Control
@@ -75,6 +78,14 @@ class Site(Named):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.timezone)
+
+    @property
+    def standard(self) -> Standard:
+        return STANDARDS[self.rules.standard](self.rules, self.receivers, self.zone)
+
+    @property
+    def nights(self) -> Nights:
+        return self.standard.nights
 
     def type_of(self, turbine: Turbine | Neighbour) -> TurbineType:
         return self.turbine_types[turbine.type]

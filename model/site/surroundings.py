@@ -92,12 +92,12 @@ def check_acoustics(site: "Site") -> None:
 
 
 def _check_limit(site: "Site", index: int, receiver: Receiver) -> None:
-    key = "area" if site.rules.standard == "ta_laerm" else "sensitivity_level"
-    if getattr(receiver, key) is None and receiver.night_limit_db is None and receiver.farm_limit_db is None:
+    keys = (*site.standard.limit_keys, "night_limit_db", "farm_limit_db")
+    if all(getattr(receiver, key) is None for key in keys):
         raise SiteError(
             ("receivers", index),
             f"{receiver.name} has no night limit under {site.rules.standard}",
-            f"Give it {key}, night_limit_db or farm_limit_db.",
+            f"Give it {', '.join(keys[:-1])} or {keys[-1]}.",
         )
 
 

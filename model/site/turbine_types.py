@@ -10,9 +10,10 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from model.arrays import to_db, to_energy
 from model.bands import OCTAVES_HZ, band_number, to_octaves
 from model.errors import SiteError
+from model.rating.standard import Penalty
 from model.section import STOP, Name, Positive, Section
 from model.site.estimates import lwa_from_rating_db, lwa_from_tip_speed_db
-from model.site.rules import Penalty, Uncertainty
+from model.site.rules import Uncertainty
 
 SoundPower = Annotated[float, Field(ge=0, le=140)]
 BandPower = Annotated[float, Field(ge=-100, le=140)]

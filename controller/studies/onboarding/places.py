@@ -13,7 +13,7 @@ from controller.studies.onboarding import positions
 from controller.studies.onboarding.sheet import Sheet, present
 from model.arrays import Ints
 from model.errors import InputError
-from model.site.rules import Area
+from model.rating.standards.ta_laerm import Area
 from model.site.table_format import TableFormat
 
 _TURBINE_TEXTS = {

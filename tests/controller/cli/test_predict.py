@@ -164,7 +164,7 @@ def test_the_annual_rating_from_files_parts_night_from_day(predict, tmp_path):
         ("--wind 9 --mode T1=", "T1 has no mode"),
         ("--wind annual", "--weibull"),
         ("--wind 9 --weibull 7 2", "annual"),
-        ("--wind annual --weibull 7 2", "only the LSV"),
+        ("--wind annual --weibull 7 2", "does not rate a year"),
         ("--wind 9 --date 2024-01-01", "--period day"),
     ],
 )

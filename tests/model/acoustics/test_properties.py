@@ -171,7 +171,11 @@ def test_raise_only_never_allows_more_than_none(seed):
     for n in range(30):
         state = {key: values[n] for key, values in states.items()}
         loose, strict = (
-            rate_loads(a, lambda kind, a=a, state=state: a.energy(kind, **state).sum(axis=0), "night")
+            rate_loads(
+                a.site.standard,
+                a.criteria().by_name["night"],
+                lambda kind, a=a, state=state: a.energy(kind, **state).sum(axis=0),
+            )
             for a in (none, raise_only)
         )
         assert all(

@@ -1,16 +1,29 @@
 from datetime import date, datetime
 
+import numpy as np
 import pytest
 from pytest import approx
 
-from model.rating.day import is_sunday_or_holiday, rest_spans, rest_surcharge_db_r, steady_day_surcharge_db_r
-from model.rating.limits import exceeds, limit_db, night_of
-from model.site.rules import Rules
+from model.acoustics.farm import FarmAcoustics
+from model.arrays import to_db
+from model.errors import SiteError
 from tests.support.acoustics import lone_turbine, receiver
 
 
 def site_with(rules=None, **keys):
     return lone_turbine([receiver(500, night_limit_db=None) | keys], rules)
+
+
+def group(site, name):
+    return FarmAcoustics(site).criteria().by_name[name]
+
+
+def instant(site, text):
+    return datetime.fromisoformat(text).replace(tzinfo=site.zone).timestamp()
+
+
+def weighted_h(site, start, end):
+    return float(np.squeeze(group(site, "day").weighted_s(instant(site, start), instant(site, end)))) / 3600
 
 
 @pytest.mark.parametrize(
@@ -24,7 +37,7 @@ def site_with(rules=None, **keys):
         ({}, {"area": "pure_residential"}, 50, 35, 6),
         ({}, {"area": "spa"}, 45, 35, 6),
         ({}, {"area": "spa", "night_limit_db": 37.5}, 45, 37.5, 6),
-        ({}, {"farm_limit_db": 38}, None, None, 0),
+        ({}, {"farm_limit_db": 38}, None, 38, 0),
         ({"standard": "lsv"}, {"sensitivity_level": "II", "area": "spa"}, 55, 45, 0),
         ({"standard": "lsv", "lsv": {"values": "limit"}}, {"sensitivity_level": "III"}, 65, 55, 0),
         ({"standard": "lsv", "lsv": {"values": "alarm"}}, {"sensitivity_level": "I"}, 65, 60, 0),
@@ -32,8 +45,8 @@ def site_with(rules=None, **keys):
 )
 def test_limits(rules, keys, day_db, night_db, rest_db):
     site = site_with(rules, **keys)
-    assert [limit_db(site, site.receivers[0], period) for period in ("day", "night")] == [day_db, night_db]
-    assert rest_surcharge_db_r(site).tolist() == [rest_db]
+    assert [group(site, name).limits_db for name in ("day", "night")] == [[day_db], [night_db]]
+    assert weighted_h(site, "2024-03-27T20:00", "2024-03-27T21:00") == approx(10 ** (rest_db / 10))
 
 
 @pytest.mark.parametrize(
@@ -45,39 +58,44 @@ def test_limits(rules, keys, day_db, night_db, rest_db):
     ],
 )
 def test_nights(rules, minutes):
-    assert night_of(site_with(rules, night_limit_db=40)) == minutes
+    assert site_with(rules, night_limit_db=40).nights.minutes == minutes
 
 
-def test_rounding():
-    assert [exceeds(Rules(), level, 40) for level in (40, 40.001)] == [False, True]
-    assert [exceeds(Rules(rounding="whole_db"), level, 40) for level in (40.49, 40.5)] == [False, True]
+@pytest.mark.parametrize(
+    ("rounding", "held_db", "over_db"), [("none", 40, 40.001), ("whole_db", 40.49, 40.501)]
+)
+def test_the_farm_is_allowed_what_limit_prior_load_and_rounding_leave(rounding, held_db, over_db):
+    night = group(site_with({"rounding": rounding}, night_limit_db=40, night_prior_load_db=37), "night")
+    farm = [10 ** (total_db / 10) - 10**3.7 for total_db in (held_db, over_db)]
+    assert [night.levels(np.full(2, energy))[0].exceeded for energy in farm] == [False, True]
+    assert night.allowed_kr == approx(np.full((2, 1), farm[0]), rel=5e-3) and night.allowed_kr.max() < farm[1]
+    assert night.at_limit_kr == approx(np.full((2, 1), 10**4 - 10**3.7))
 
 
-def local_spans(site, start, end):
-    instants = (datetime.fromisoformat(text).replace(tzinfo=site.zone).timestamp() for text in (start, end))
-    spans = rest_spans(site, *instants)
-    return [tuple(f"{datetime.fromtimestamp(s, site.zone):%d %H:%M}" for s in span) for span in spans]
+def test_a_prior_load_that_leaves_no_room_is_refused_for_control():
+    criteria = FarmAcoustics(site_with(night_limit_db=40, night_prior_load_db=41)).criteria()
+    with pytest.raises(SiteError, match="uses up the night limit"):
+        criteria.require_room()
 
 
-def test_rest_hours_from_a_saturday_into_the_sunday_when_the_clocks_change():
-    assert local_spans(site_with(area="spa"), "2024-03-30T06:30", "2024-03-31T21:00") == [
-        ("30 06:30", "30 07:00"), ("30 20:00", "30 22:00"),
-        ("31 06:00", "31 09:00"), ("31 13:00", "31 15:00"), ("31 20:00", "31 21:00"),
-    ]  # fmt: skip
+def test_rest_hours_on_a_saturday_and_on_the_sunday_when_the_clocks_change():
+    site = site_with(area="spa")
+    assert weighted_h(site, "2024-03-30T06:30", "2024-03-30T22:00") == approx(13 + 2.5 * 10**0.6)
+    assert weighted_h(site, "2024-03-31T06:00", "2024-03-31T21:00") == approx(9 + 6 * 10**0.6)
 
 
 def test_rest_hours_give_way_to_a_longer_night():
     site = site_with({"night": {"from": "21:00", "to": "07:00"}}, area="spa")
-    assert local_spans(site, "2024-03-27T00:00", "2024-03-28T00:00") == [("27 20:00", "27 21:00")]
+    assert weighted_h(site, "2024-03-27T07:00", "2024-03-27T21:00") == approx(13 + 10**0.6)
     always_night = site_with({"night": {"from": "00:00", "to": "24:00"}}, area="spa")
-    assert local_spans(always_night, "2024-03-27T00:00", "2024-03-28T00:00") == []
+    assert [each.name for each in FarmAcoustics(always_night).criteria()] == ["night"]
 
 
 def test_steady_noise_gains_the_1_9_and_3_6_db_that_forecasts_use():
     site = site_with(area="general_residential")
-    assert [steady_day_surcharge_db_r(site, sunday)[0] for sunday in (False, True)] == approx(
-        [1.9, 3.6], abs=0.03
-    )
+    day = group(site, "day")
+    workday = day.period_at(instant(site, "2024-03-27T12:00"))
+    assert [to_db(day.steady_weight_r(each))[0] for each in (workday, None)] == approx([1.9, 3.6], abs=0.03)
 
 
 @pytest.mark.parametrize(
@@ -91,4 +109,5 @@ def test_steady_noise_gains_the_1_9_and_3_6_db_that_forecasts_use():
     ],
 )
 def test_holidays(rest_hours, day, expected):
-    assert is_sunday_or_holiday(site_with({"rest_hours": rest_hours}, area="spa"), day) is expected
+    name = site_with({"rest_hours": rest_hours}, area="spa").standard.name_of_day(day)
+    assert name == ("Sunday or holiday" if expected else "workday")

@@ -1,0 +1,17 @@
+"""The standards by the name that `rules.standard` uses. A new one is a file here, and an entry below."""
+
+from model.rating.standard import Standard
+from model.rating.standards import lsv, ta_laerm
+
+STANDARDS: dict[str, type[Standard]] = {
+    "ta_laerm": ta_laerm.TaLaerm,
+    "lsv": lsv.Lsv,
+}
+
+
+class StandardRules(lsv.Rules, ta_laerm.Rules):
+    """Every standard's keys under `rules`."""
+
+
+class StandardReceiver(lsv.Receiver, ta_laerm.Receiver):
+    """Every standard's keys of a receiver."""

@@ -1,0 +1,68 @@
+"""Switzerland's Noise Abatement Ordinance (LSV): the mean of the whole night, with the constants K1 to K3."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+from model.rating.calendars import EachNight
+from model.rating.criterion import Criterion
+from model.rating.standard import Penalty, ReceiverKeys, RuleKeys, Standard, Words
+from model.section import Section
+
+# Pairs are (day, night).
+_LIMITS_DB = {
+    "planning": {"I": (50, 40), "II": (55, 45), "III": (60, 50), "IV": (65, 55)},
+    "limit": {"I": (55, 45), "II": (60, 50), "III": (65, 55), "IV": (70, 60)},
+    "alarm": {"I": (65, 60), "II": (70, 65), "III": (70, 65), "IV": (75, 70)},
+}
+
+
+class LsvRating(Section):
+    """The Swiss rating. The constants' defaults are those that Empa recommends for wind turbines."""
+
+    values: Literal["planning", "limit", "alarm"] = "planning"
+    """Which values of a receiver's `sensitivity_level` apply. New plants must hold the planning values."""
+    k1_db: Penalty = 5
+    """For the kind of plant."""
+    k2_db: Penalty = 0
+    """For audible tones."""
+    k3_db: Penalty = 4
+    """For audible impulses, which covers the swish of the blades."""
+
+
+class Rules(RuleKeys):
+    lsv: LsvRating = LsvRating()
+    """The rating under `lsv`."""
+
+
+class Receiver(ReceiverKeys):
+    sensitivity_level: Literal["I", "II", "III", "IV"] | None = None
+    """Sets the limits under `lsv`."""
+
+
+class Lsv(Standard):
+    rules: Rules
+    receivers: Sequence[Receiver]
+    night_minutes = (19 * 60, 7 * 60)
+    limit_keys = ("sensitivity_level",)
+    isophones_db = range(40, 65, 5)
+    long_term = True
+    words = Words(
+        rule="Swiss Noise Abatement Ordinance (LSV): the energy mean of the whole night",
+        period="night",
+        each_period="night",
+        periods="Nights",
+        loudest="Rating level of the night",
+        limit="Exposure limit",
+    )
+
+    def criteria(self) -> Iterator[Criterion]:
+        by_level = _LIMITS_DB[self.rules.lsv.values]
+        limits_db = [
+            by_level.get(receiver.sensitivity_level or "", (None, None)) for receiver in self.receivers
+        ]
+        return self.night_and_day(EachNight(self.nights), limits_db)
+
+    def penalty_db(self, tonal_db: float, impulse_db: float) -> float:
+        """K1 + K2 + K3, where a mode's own penalties can raise K2 and K3."""
+        lsv = self.rules.lsv
+        return lsv.k1_db + max(lsv.k2_db, tonal_db) + max(lsv.k3_db, impulse_db)
