@@ -6,7 +6,6 @@ from datetime import datetime
 from itertools import groupby
 from typing import Any, Literal, get_args
 
-from model.rating.periods import Calendar
 from model.records.evidence import Evidence, Running
 from model.records.night import Night, is_assumed
 from model.records.replay import ReplayResult
@@ -93,7 +92,7 @@ def judge_replay(site: Site, result: ReplayResult) -> Verdict:
 
 
 def replayed_nights(site: Site, result: ReplayResult) -> list[Night]:
-    calendar = Calendar(site)
+    calendar = site.nights
     by_night = groupby(result.periods, lambda period: calendar.night_at(period.start_s))
     return [
         Night(datetime.fromtimestamp(start_s, site.zone).date(), start_s, end_s, tuple(own), recorded=True)

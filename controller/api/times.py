@@ -8,7 +8,6 @@ from fastapi import Depends, Query
 from controller.api.access import CurrentService
 from model.errors import InputError
 from model.iso_time import check_year, read_time
-from model.rating.periods import Calendar
 from model.site.site import Site
 
 DAY_S = 86400
@@ -16,7 +15,7 @@ DAY_S = 86400
 
 def night_from(site: Site, evening: date, where: str) -> tuple[float, float]:
     check_year(evening, where)
-    return Calendar(site).night_from(evening)
+    return site.nights.night_from(evening)
 
 
 class Asked(NamedTuple):

@@ -21,7 +21,6 @@ from controller.service.setup import Setup
 from dashboards.terminal.screen import Screen
 from dashboards.terminal.summary import Summary
 from model.errors import InputError
-from model.rating.periods import Calendar
 from model.records.recording import Recording
 from model.site.addresses import is_loopback
 from model.site.site import Site
@@ -38,7 +37,7 @@ def stretch(
     site: Site, start_s: float | None, end_s: float | None, data: Recording | None
 ) -> tuple[float, float]:
     """By default from just before a night to just after it: the first in the data, or else the last night."""
-    calendar = Calendar(site)
+    calendar = site.nights
 
     def night_after(time_s: float) -> tuple[float, float]:
         night = calendar.night_at(time_s)

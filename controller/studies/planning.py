@@ -5,7 +5,7 @@ import numpy as np
 from controller.decision.fixed_plans import weibull_power_tm
 from model.arrays import Floats
 from model.errors import InputError
-from model.rating.periods import Calendar, within
+from model.rating.calendars import within
 from model.records.recording import Recording
 from model.turbines import Turbines
 
@@ -16,8 +16,8 @@ def night_power_stm(turbines: Turbines, recording: Recording | None, sectors: in
     weibull_stm = np.repeat(weibull_power_tm(turbines)[None] / sectors, sectors, axis=0)
     if recording is None:
         return weibull_stm
-    periods = Calendar(turbines.site).periods_within(recording.start_s, recording.end_s)
-    night_n = within([period for period in periods if period.night], recording.time_s_n)
+    night = next(c.calendar for c in turbines.site.standard.criteria() if c.calendar.night)
+    night_n = within(list(night.periods_within(recording.start_s, recording.end_s)), recording.time_s_n)
     if not night_n.any():
         raise InputError(
             "the files hold no whole rating period of a night", "Give files that cover at least one."

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 from dashboards.reports.wording import Wording
 from model.acoustics.surcharges import penalty_db, surcharge_db
-from model.rating.limits import night_of
 from model.site.site import Site
 
 Facts = list[tuple[str, str]]
@@ -12,7 +11,7 @@ Facts = list[tuple[str, str]]
 
 def basis(site: Site, _: Wording) -> Facts:
     rules = site.rules
-    start, end = (f"{minute // 60:02}:{minute % 60:02}" for minute in night_of(site))
+    start, end = (f"{minute // 60:02}:{minute % 60:02}" for minute in site.nights.minutes)
     modes = [(turbine, mode) for turbine in site.turbines for mode in site.type_of(turbine).modes]
     standards = {
         "ta_laerm": _("TA Lärm: the energy mean of each clock hour of the night; the loudest hour counts"),

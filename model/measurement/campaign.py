@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
 
 from model.measurement.acceptance import LEAST_INTERVALS
-from model.rating.periods import Calendar
 from model.records.interval import INTERVAL_S, Interval, TurbineInterval
 from model.records.snapshot import Override, SensorReading
 from model.records.status import Status
@@ -29,7 +28,7 @@ class Planner:
 
     def __init__(self, site: Site, campaign: Campaign, past_ends_s: Iterable[float] = ()) -> None:
         """`past_ends_s` are the planned ends of the stops made so far."""
-        self._site, self._campaign, self._calendar = site, campaign, Calendar(site)
+        self._site, self._campaign, self._calendar = site, campaign, site.nights
         self.start_s = self._calendar.night_from(campaign.first_night)[0]
         self.end_s = self._calendar.night_from(campaign.last_night)[1]
         self._ends_s = sorted({end_s for end_s in past_ends_s if end_s > self.start_s})

@@ -14,7 +14,6 @@ from model.measurement.grouping import group_medians, robust_sd, wind_bin
 from model.measurement.joining import join
 from model.measurement.operation import FarmRecord, Operation, wind_direction_deg_n
 from model.measurement.sound_log import SoundLog
-from model.rating.periods import Calendar
 from model.turbines import Turbines
 
 # Far enough out that dropping the tail of honest scatter takes less than 0.02 dB off an energy mean.
@@ -95,7 +94,7 @@ def nights_of(turbines: Turbines, time_s_i: Floats) -> tuple[Bools, Ints]:
     """Whether each instant lies in the night, and the ordinal of that night's or the last night's evening."""
     if len(time_s_i) == 0:
         return np.zeros(0, dtype=bool), np.zeros(0, dtype=np.intp)
-    calendar = Calendar(turbines.site)
+    calendar = turbines.site.nights
     first, last = (
         date_at(time_s, turbines.site.zone).toordinal() for time_s in (time_s_i.min(), time_s_i.max())
     )

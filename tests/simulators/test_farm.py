@@ -6,7 +6,6 @@ from controller.decision.step import Controller
 from model.acoustics.farm import FarmAcoustics
 from model.arrays import to_db, to_energy
 from model.errors import InputError
-from model.rating.limits import limit_db
 from model.records.recording import Recording
 from model.site.site import Site
 from simulators.example.built_in import EXAMPLE_PATH, example_text
@@ -142,4 +141,4 @@ def test_the_built_in_farm_can_be_enforced_and_needs_to_be():
     assert (site.connections["park"].port, site.http.port, site.control.operation) == (1234, 5678, "enforce")
     acoustics = Controller(site).acoustics
     full_db = to_db(acoustics.loudest_tmr("permit")[:, 0].sum(axis=0))
-    assert (full_db - [limit_db(site, receiver, "night") for receiver in site.receivers]).max() > 1
+    assert (full_db - [c.limit_db for c in site.standard.criteria() if c.enforced]).max() > 1

@@ -10,7 +10,6 @@ from connectors.clock import Clock
 from connectors.field.field import Field, require_links
 from connectors.journal.writer import Journal
 from model.errors import InputError
-from model.rating.periods import Calendar
 from model.records.action import Note
 from model.records.decision import Order
 from model.records.snapshot import Reading
@@ -101,11 +100,11 @@ class Trial:
         return {"turbine": self.name, "passed": self.passed, "problem": self.problem, "steps": steps}
 
     def require_day(self, now_s: float) -> None:
-        period = Calendar(self.site).period_at(now_s)
-        if period.night:
+        dusk_s = self.site.nights.night_ahead(now_s).start_s
+        if dusk_s <= now_s:
             raise InputError("it is night at the site, and the trial runs the loudest mode", "Run it by day.")
-        if now_s + self.longest_s + self.fall_s > period.end_s:
-            night = datetime.fromtimestamp(period.end_s, self.site.zone)
+        if now_s + self.longest_s + self.fall_s > dusk_s:
+            night = datetime.fromtimestamp(dusk_s, self.site.zone)
             raise InputError(
                 f"the trial can take {self.longest_s / 60:.0f} min, and the night begins at {night:%H:%M}",
                 "Run it earlier in the day.",

@@ -10,8 +10,6 @@ from pathlib import Path
 from controller.service.jobs.child import in_child
 from controller.service.jobs.schedule import Job, each_day, minute_of
 from controller.service.service import Service
-from model.rating.limits import night_of
-from model.rating.periods import Calendar
 from model.records.evidence import Scope
 from model.site.site import Site
 
@@ -28,7 +26,7 @@ def folder_of(data_dir: Path, name: str) -> Path:
 def report_jobs(service: Service, first_s: float) -> Iterator[Job]:
     """`first_s` is when the journal begins. What ended before it is not reported."""
     site = service.site
-    calendar = Calendar(site)
+    calendar = site.nights
 
     def last_ended(scope_of: Callable[[date], Scope]) -> Callable[[float], str | None]:
         def slot_at(time_s: float) -> str | None:
@@ -70,7 +68,9 @@ def retention_job(service: Service) -> Job:
 
 
 def _morning(site: Site) -> int:
-    return (night_of(site)[1] + 15) % (24 * 60) if site.reports.at is None else minute_of(site.reports.at)
+    return (
+        (site.nights.minutes[1] + 15) % (24 * 60) if site.reports.at is None else minute_of(site.reports.at)
+    )
 
 
 def _scope(slot: str) -> Scope:

@@ -7,7 +7,6 @@ from pathlib import Path
 from connectors.journal.reader import JournalReader
 from connectors.site_file.load import parse_site
 from model.errors import InputError
-from model.rating.periods import Calendar
 from model.records.action import SiteVersion
 from model.site.site import Site
 
@@ -32,12 +31,12 @@ class SiteHistory:
     def night_from(self, evening: date) -> tuple[float, float]:
         zone = self.site_of(self._versions[-1]).zone
         midnight_s = datetime.combine(evening + timedelta(days=1), time(), zone).timestamp()
-        return Calendar(self.at(midnight_s)).night_from(evening)
+        return self.at(midnight_s).nights.night_from(evening)
 
     def evening_of(self, time_s: float) -> date:
         """The date of the night that holds or last preceded this instant."""
         site = self.at(time_s)
-        return datetime.fromtimestamp(Calendar(site).night_at(time_s)[0], site.zone).date()
+        return datetime.fromtimestamp(site.nights.night_at(time_s)[0], site.zone).date()
 
     def last_ended(self, time_s: float) -> date:
         evening = self.evening_of(time_s)

@@ -1,7 +1,6 @@
 from datetime import date
 
 from dashboards.operator.night import NightRecord, night_view
-from model.rating.periods import Calendar
 from model.rating.rated_period import RatedLevel, RatedPeriod
 from model.records.interval import Interval, ReceiverInterval, TurbineInterval
 from model.records.night import Night
@@ -9,7 +8,7 @@ from tests.support.sites import make_site, site_data
 
 SITE = make_site()
 AUTUMN = date(2025, 10, 25)
-START_S, END_S = Calendar(SITE).night_from(AUTUMN)
+START_S, END_S = SITE.nights.night_from(AUTUMN)
 
 
 def hour(index, rated_db=39.0, unseen_s=0):

@@ -3,7 +3,6 @@
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from model.rating.periods import Calendar
 from model.rating.rated_period import RatedLevel, RatedPeriod
 from model.records.replay import ReplayResult
 
@@ -25,8 +24,7 @@ def rated(site, start, end, level_db=lambda start_s, r: 38.0, unseen_s=lambda st
                 for db in [level_db(period.start_s, r)]
             ),
         )
-        for period in Calendar(site).periods_within(at(start), at(end))
-        if period.night
+        for period in next(site.standard.criteria()).calendar.periods_within(at(start), at(end))
     )  # fmt: skip
 
 

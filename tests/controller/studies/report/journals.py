@@ -4,7 +4,6 @@ import json
 from pathlib import Path
 
 from connectors.journal.writer import Journal
-from model.rating.periods import Calendar
 from model.records.action import SiteVersion
 from model.records.interval import Interval, TurbineInterval
 from model.site.site import Site
@@ -24,10 +23,10 @@ def steady(name, start_s):
 def running(data, start, end, turbine=steady, **levels):
     """What a service journals between two local times."""
     site = Site.model_validate(data)
-    calendar = Calendar(site)
+    calendar = site.nights
     yield cycle(at(start))
     for start_s in range(int(at(start)), int(at(end)), 600):
-        night_s = sum(300.0 * calendar.period_at(start_s + half_s).night for half_s in (0, 300))
+        night_s = sum(300.0 * (calendar.night_at(at_s).end_s > at_s) for at_s in (start_s, start_s + 300))
         turbines = tuple(turbine(each.name, start_s) for each in site.turbines)
         yield Interval(start_s, start_s + 600, 600.0, night_s, 600.0, None, turbines, ())
     yield from rated(site, start, end, **levels)
