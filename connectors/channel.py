@@ -5,10 +5,12 @@ import os
 import socket
 import ssl
 import struct
-from collections.abc import Collection, Mapping
-from typing import Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping, Sequence
+from typing import Generic, Protocol
 
-from model.site.devices import Device
+from connectors.clock import Clock
+from model.site.devices import C, Device, S
 
 Raw = float | str | None
 """A signal as it came off the wire, before scaling. None if the device did not give it."""
@@ -38,23 +40,43 @@ class Listener(Protocol):
         """Take signals that were heard at a monotonic time. `replayed` ones may be of any age."""
 
 
-class Channel(Protocol):
-    errors: dict[str, LinkError]
-    """By device name: why it cannot be read just now."""
-    slow: set[str]
-    """The devices that answer, but too late to be waited for."""
+class BaseChannel(ABC, Generic[C, S]):
+    """One connection and its devices. Each protocol's folder has a subclass `Channel` in `channel.py`."""
 
-    async def start(self) -> None: ...
+    def __init__(
+        self, devices: Sequence[Device[C, S]], clock: Clock, listener: Listener, prompt_s: float
+    ) -> None:
+        """A device that takes longer than `prompt_s` to answer is slow."""
+        self.errors: dict[str, LinkError] = {}
+        """By device name: why it cannot be read just now."""
+        self.slow: set[str] = set()
+        """The devices that answer, but too late to be waited for."""
+        self._devices, self._clock, self._listener, self._prompt_s = devices, clock, listener, prompt_s
+        self._name, self._connection = devices[0].link.connection, devices[0].connection
+        self._prepare()
 
+    @abstractmethod
+    def _prepare(self) -> None:
+        """Raises a SiteError if a secret or a certificate cannot be read."""
+
+    async def start(self) -> None:
+        """Most channels connect when they are first asked."""
+
+    @abstractmethod
     def refresh(self) -> Collection[asyncio.Task[None]]:
         """Ask for fresh values. Returns the requests that are worth waiting for."""
 
-    async def send(self, device: Device, signal: str, value: float | None, mode: str | None = None) -> None:
+    @abstractmethod
+    async def send(
+        self, device: Device[C, S], signal: str, value: float | None, mode: str | None = None
+    ) -> None:
         """Write a signal. Raises LinkError unless the other end accepted it."""
 
+    @abstractmethod
     async def settle(self) -> None:
         """Wait until nothing is on its way."""
 
+    @abstractmethod
     async def close(self) -> None: ...
 
 

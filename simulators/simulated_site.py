@@ -3,6 +3,7 @@
 import asyncio
 from collections import defaultdict
 from collections.abc import Callable
+from importlib import import_module
 from typing import Self
 
 from connectors.clock import Clock, ManualClock
@@ -13,8 +14,7 @@ from model.site.devices import Device
 from model.site.site import Site
 from simulators.farm.farm import Farm
 from simulators.farm.weather import SyntheticWeather, Weather
-from simulators.servers.modbus import ModbusServer
-from simulators.servers.mqtt import MqttDevices
+from simulators.servers.base import BaseServer
 
 
 class SimulatedSite:
@@ -39,10 +39,10 @@ class SimulatedSite:
         for device in self.farm.devices:
             if not any_address:
                 _require_loopback(device)
-            served[device.connection.protocol, device.connection.endpoint].append(device)
-        self._servers: list[ModbusServer | MqttDevices] = [
-            (MqttDevices if protocol == "mqtt" else ModbusServer)(self.farm, devices, clock, self._time_s)
-            for (protocol, _), devices in served.items()
+            served[device.connection.folder, device.connection.endpoint].append(device)
+        self._servers: list[BaseServer] = [
+            import_module(f"simulators.servers.{folder}").Server(self.farm, devices, clock, self._time_s)
+            for (folder, _), devices in served.items()
         ]
 
     async def __aenter__(self) -> Self:
@@ -92,7 +92,7 @@ class SimulatedSite:
 
 
 def _require_loopback(device: Device) -> None:
-    host = device.connection.host
+    host, _ = device.connection.endpoint
     if not is_loopback(host):
         raise SiteError(
             ("connections", device.link.connection, "host"),

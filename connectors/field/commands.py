@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Coroutine, Iterable, Mapping, Sequence
 
-from connectors.channel import Channel, LinkError
+from connectors.channel import BaseChannel, LinkError
 from connectors.clock import Clock
 from model.records.alarm import Fault
 from model.records.decision import Delivery, Order
@@ -16,7 +16,7 @@ _LONGEST_COUNT = 32767
 
 class Commands:
     def __init__(
-        self, site: Site, turbines: Sequence[Device], channels: Mapping[str, Channel], clock: Clock
+        self, site: Site, turbines: Sequence[Device], channels: Mapping[str, BaseChannel], clock: Clock
     ) -> None:
         self._cycle_s = site.control.cycle_s
         self._channels = channels
@@ -94,8 +94,7 @@ class Commands:
     async def _command(self, device: Device, mode: str) -> None:
         assert device.command is not None
         value = self._codes[device].written.get(mode)
-        template = device.signals[device.command].payload
-        if value is None and (template is None or "{value}" in template):
+        if value is None and device.signals[device.command].needs_value:
             self._record(device, mode, f"its type has no code for {mode}")
             return
         # Cleared first and set by any failure, also by that of a later order while this one is under way.
@@ -117,7 +116,7 @@ class Commands:
             return
         first = group[0]
         count = self._counts[group] % _LONGEST_COUNT + 1
-        toggles = first.signals["heartbeat"].table == "coil"
+        toggles = first.signals["heartbeat"].toggles
         channel = self._channels[first.link.connection]
         error = await self._attempt(first, channel.send(first, "heartbeat", count % 2 if toggles else count))
         if error is None or not toggles:

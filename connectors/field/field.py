@@ -4,16 +4,15 @@ import asyncio
 import contextlib
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
+from importlib import import_module
 from typing import NamedTuple, Self
 
-from connectors.channel import Channel, Raw
+from connectors.channel import BaseChannel, Raw
 from connectors.clock import Clock
 from connectors.field.commands import Commands
 from connectors.field.link_watch import LinkWatch
 from connectors.field.screening import SensorScreen
 from connectors.field.turbine_screen import TurbineScreen
-from connectors.modbus.channel import ModbusChannel
-from connectors.mqtt.channel import MqttChannel
 from model.errors import SiteError
 from model.records.alarm import Fault
 from model.records.decision import Delivery, Order
@@ -69,10 +68,10 @@ class Field:
         connected = defaultdict(list)
         for device in devices:
             connected[device.link.connection].append(device)
-        self._channels: dict[str, Channel] = {
-            name: MqttChannel(members, clock, self._hear)
-            if site.connections[name].protocol == "mqtt"
-            else ModbusChannel(members, clock, self._hear, self._patience_s)
+        self._channels: dict[str, BaseChannel] = {
+            name: import_module(f"connectors.{site.connections[name].folder}.channel").Channel(
+                members, clock, self._hear, self._patience_s
+            )
             for name, members in connected.items()
         }
         self._commands = Commands(site, turbines, self._channels, clock)

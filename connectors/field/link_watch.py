@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from connectors.channel import Channel, UnreachableError
+from connectors.channel import BaseChannel, UnreachableError
 from connectors.field.screening import Screen
 from model.records.alarm import Fault
 from model.records.link_health import LinkHealth
@@ -10,7 +10,7 @@ from model.site.control import Control
 
 
 class LinkWatch:
-    def __init__(self, control: Control, channels: Mapping[str, Channel]) -> None:
+    def __init__(self, control: Control, channels: Mapping[str, BaseChannel]) -> None:
         self._channels = channels
         self._hiccup_s = min(2 * control.cycle_s, control.stale_after_s)
         self._since_s: dict[tuple[str, str], float] = {}

@@ -24,12 +24,10 @@ class Samples:
         self.clock_problem: str | None = None
         self._signals = device.inputs
         self._zone = ZoneInfo(device.map.timezone)
-        self._vital = [
-            name for name, signal in device.inputs.items() if name in VITAL and not signal.on_change
-        ]
+        self._vital = [name for name, signal in device.inputs.items() if name in VITAL and not signal.lasts]
         time = device.inputs.get("time")
         self._stamped_apart = {
-            name for name, signal in device.inputs.items() if time and signal.topic != time.topic
+            name for name, signal in device.inputs.items() if time and signal.message != time.message
         }
         self._stamp: tuple[float, float] | None = None
         """The device's last time stamp, and the monotonic time that it stands for."""
@@ -38,7 +36,7 @@ class Samples:
         """`epoch_s` is the time of day at which the monotonic clock read zero."""
         dated_s = self._date(values["time"], at_s, epoch_s, replayed) if "time" in values else None
         for name, raw in values.items():
-            if self._signals[name].on_change:
+            if self._signals[name].lasts:
                 self.latest[name] = Sample(raw, at_s)
             elif dated_s is not None or not replayed:
                 sample, known = Sample(raw, at_s if dated_s is None else dated_s), self.latest.get(name)
@@ -60,7 +58,7 @@ class Samples:
         horizon_s = min(now_s - self.stale_after_s, newest_s - self.stale_after_s / 2)
         values, oldest_s = {}, newest_s
         for name, at_s in times.items():
-            lasting = self._signals[name].on_change
+            lasting = self._signals[name].lasts
             if lasting or at_s >= horizon_s:
                 values[name] = self.latest[name].raw
                 if not lasting and name not in ("temperature_c", "wind_sd_ms"):

@@ -9,7 +9,8 @@ from connectors.field.samples import Samples
 from model.records.alarm import Fault
 from model.records.snapshot import SensorReading
 from model.site.devices import Device
-from model.site.signal_maps import FLAGS, Signal
+from model.site.protocols.base import Signal
+from model.site.signal_maps import FLAGS
 from model.site.site import Site
 
 SENSOR_STALE_AFTER_S = 120
@@ -42,13 +43,10 @@ def number_of(name: str, raw: Raw, signal: Signal) -> float | None:
             return None
     if raw is None or not math.isfinite(raw):
         return None
-    if any(raw == each or (signal.type == "float32" and _as_float32(raw, each)) for each in signal.invalid):
+    # A float32 holds a marker such as -99.9 only nearly.
+    if any(math.isclose(raw, marker, rel_tol=1e-7) for marker in signal.invalid):
         return None
     return float(raw == 0) if signal.invert else round(raw * signal.scale, 6)
-
-
-def _as_float32(raw: float, marker: float) -> bool:
-    return math.isclose(raw, marker, rel_tol=1e-7)
 
 
 class Screen:

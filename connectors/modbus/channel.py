@@ -5,11 +5,11 @@ from collections.abc import Collection, Sequence
 
 from pymodbus.pdu import ModbusPDU, bit_message, register_message
 
-from connectors.channel import LinkError, Listener, Raw, Withheld
-from connectors.clock import Clock
-from connectors.modbus.registers import Block, blocks_of, encode, location
+from connectors.channel import BaseChannel, LinkError, Raw, Withheld
+from connectors.modbus.registers import Block, blocks_of, encode
 from connectors.modbus.sockets import Sockets
 from model.site.devices import Device
+from model.site.protocols.modbus import Modbus, Register
 
 _READS: dict[str, type[ModbusPDU]] = {
     "coil": bit_message.ReadCoilsRequest,
@@ -33,22 +33,15 @@ class _RefusedError(LinkError):
     """The server answered with an exception."""
 
 
-class ModbusChannel:
+class Channel(BaseChannel[Modbus, Register]):
     """Each device is polled in a task of its own, so none waits out another's timeout."""
 
-    def __init__(self, devices: Sequence[Device], clock: Clock, listener: Listener, prompt_s: float) -> None:
-        """A device that takes longer than `prompt_s` to answer a poll is slow."""
-        self.errors: dict[str, LinkError] = {}
-        self.slow: set[str] = set()
-        self._blocks = {device: blocks_of(device.inputs, device.map.max_gap) for device in devices}
-        self._clock = clock
-        self._listener = listener
-        self._prompt_s = prompt_s
-        self._sockets = Sockets(devices[0].connection)
+    def _prepare(self) -> None:
+        self._blocks: dict[Device, list[Block]] = {
+            device: blocks_of(device.inputs, device.map.max_gap) for device in self._devices
+        }
+        self._sockets = Sockets(self._connection)
         self._polls: dict[Device, asyncio.Task[None]] = {}
-
-    async def start(self) -> None:
-        """Sockets open when they are needed."""
 
     def refresh(self) -> Collection[asyncio.Task[None]]:
         due = [device for device in self._blocks if device not in self._polls or self._polls[device].done()]
@@ -57,14 +50,16 @@ class ModbusChannel:
             self._polls[device] = asyncio.create_task(self._poll(device))
         return [self._polls[device] for device in prompt]
 
-    async def send(self, device: Device, signal: str, value: float | None, mode: str | None = None) -> None:
+    async def send(
+        self, device: Device[Modbus, Register], signal: str, value: float | None, mode: str | None = None
+    ) -> None:
         assert value is not None
         target = device.signals[signal]
-        unit, _, address = location(target)
+        unit, _, address = target.places()[0]
         words = encode(target, value / target.scale, device.map.word_order)
         single = len(words) == 1 and not device.map.write_multiple
         request: ModbusPDU
-        if target.is_register:
+        if not target.toggles:
             kinds = (
                 register_message.WriteMultipleRegistersRequest,
                 register_message.WriteSingleRegisterRequest,

@@ -4,14 +4,14 @@ import struct
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from model.site.signal_maps import Signal, Table, WordOrder
+from model.site.protocols.modbus import DataTable, Register, WordOrder
 
 _FORMATS = {"uint16": ">H", "int16": ">h", "uint32": ">I", "int32": ">i", "float32": ">f"}
 _MOST_REGISTERS = 125
 _MOST_BITS = 2000
 
 
-def decode(signal: Signal, words: Sequence[int], word_order: WordOrder) -> float:
+def decode(signal: Register, words: Sequence[int], word_order: WordOrder) -> float:
     """The raw value in a signal's registers. A coil or a discrete input is one word of 0 or 1."""
     packed = struct.pack(f">{signal.width}H", *(words if word_order == "big" else reversed(words)))
     whole = int.from_bytes(packed, "big")
@@ -23,7 +23,7 @@ def decode(signal: Signal, words: Sequence[int], word_order: WordOrder) -> float
     return struct.unpack(_FORMATS[signal.type], packed)[0]
 
 
-def encode(signal: Signal, raw: float, word_order: WordOrder) -> list[int]:
+def encode(signal: Register, raw: float, word_order: WordOrder) -> list[int]:
     """The registers for a raw value within `signal.raw_range`; bits outside the signal's own are zero."""
     if signal.bit is not None:
         packed = (round(raw) << signal.bit).to_bytes(2 * signal.width, "big")
@@ -38,32 +38,26 @@ class Block:
     """What one request reads."""
 
     unit: int
-    table: Table
+    table: DataTable
     address: int
     count: int
-    signals: dict[str, Signal]
+    signals: dict[str, Register]
 
     def values(self, words: Sequence[int], word_order: WordOrder) -> dict[str, float]:
         values = {}
         for name, signal in self.signals.items():
-            start = (signal.address or 0) - self.address
+            start = signal.address - self.address
             values[name] = decode(signal, words[start : start + signal.width], word_order)
         return values
 
 
-def location(signal: Signal) -> tuple[int, Table, int]:
-    """Unit, table and address of a device's Modbus signal."""
-    assert signal.unit is not None and signal.table is not None and signal.address is not None
-    return signal.unit, signal.table, signal.address
-
-
-def blocks_of(signals: Mapping[str, Signal], max_gap: int) -> list[Block]:
+def blocks_of(signals: Mapping[str, Register], max_gap: int) -> list[Block]:
     """Neighbouring signals in one request each, within the protocol's limits."""
     blocks: list[Block] = []
-    for name, signal in sorted(signals.items(), key=lambda item: location(item[1])):
-        unit, table, address = location(signal)
+    for name, signal in sorted(signals.items(), key=lambda item: item[1].places()):
+        unit, table, address = signal.places()[0]
         last = blocks[-1] if blocks and (blocks[-1].unit, blocks[-1].table) == (unit, table) else None
-        most = _MOST_REGISTERS if signal.is_register else _MOST_BITS
+        most = _MOST_BITS if signal.toggles else _MOST_REGISTERS
         end = address + signal.width
         if last and address <= last.address + last.count + max_gap and end - last.address <= most:
             last.count = max(last.count, end - last.address)

@@ -13,7 +13,7 @@ from pymodbus.framer import FramerSocket
 from pymodbus.pdu import DecodePDU, ModbusPDU
 
 from connectors.channel import DROP_UNSENT, LinkError, UnreachableError, reason
-from model.site.connections import Connection
+from model.site.protocols.modbus import Modbus
 
 HEADER = struct.Struct(">HHHB")
 """Transaction id, protocol id, length of the rest, unit."""
@@ -131,7 +131,7 @@ class Sockets:
     The next takes a socket of its own where `max_sockets` allows one, and otherwise the same.
     """
 
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: Modbus) -> None:
         self._connection = connection
         self._sockets: list[_Socket] = []
         self._most = connection.max_sockets

@@ -3,36 +3,31 @@
 import asyncio
 import time
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
-from connectors.channel import LinkError, Listener, Raw
-from connectors.clock import Clock
+from connectors.channel import BaseChannel, LinkError, Raw
 from connectors.mqtt import payloads
 from connectors.mqtt.session import Session
 from model.site.devices import Device
+from model.site.protocols.mqtt import Mqtt, Topic
 
 _LARGE_BYTES = 8 * 1024
 # Large messages get a tenth of the event loop's time, which also has to carry the heartbeats.
 _REST_PER_WORK = 9
 
 
-class MqttChannel:
-    def __init__(self, devices: Sequence[Device], clock: Clock, listener: Listener) -> None:
-        self.errors: dict[str, LinkError] = {}
-        self.slow: set[str] = set()
-        self._devices = devices
-        self._clock = clock
-        self._listener = listener
-        self._readers: dict[str, dict[Device, list[str]]] = defaultdict(lambda: defaultdict(list))
-        for device in devices:
+class Channel(BaseChannel[Mqtt, Topic]):
+    def _prepare(self) -> None:
+        self._readers: dict[str, dict[Device, dict[str, str | None]]] = defaultdict(lambda: defaultdict(dict))
+        """By topic and device: each signal's key."""
+        for device in self._devices:
             for name, signal in device.inputs.items():
-                self._readers[signal.topic or ""][device].append(name)
+                self._readers[signal.topic][device][name] = signal.key
         self._large: dict[str, tuple[bytes, bool, float]] = {}
         """By topic: the newest large message that is not yet read."""
         self._reading_large: asyncio.Task[None] | None = None
-        first = devices[0]
         self._session = Session(
-            first.link.connection, first.connection, self._readers, self._hear, self._note_connection
+            self._name, self._connection, self._readers, self._hear, self._note_connection
         )
 
     async def start(self) -> None:
@@ -42,12 +37,14 @@ class MqttChannel:
         self._session.retry_now()
         return ()
 
-    async def send(self, device: Device, signal: str, value: float | None, mode: str | None = None) -> None:
+    async def send(
+        self, device: Device[Mqtt, Topic], signal: str, value: float | None, mode: str | None = None
+    ) -> None:
         target = device.signals[signal]
         payload = payloads.render(target, value, mode, device.id, self._clock.now())
         # A broker keeps confirmed messages for an absent subscriber. Heartbeats must not be among them,
         # or an old command would come alive with them.
-        await self._session.publish(target.topic or "", payload, confirmed=signal != "heartbeat")
+        await self._session.publish(target.topic, payload, confirmed=signal != "heartbeat")
 
     async def settle(self) -> None:
         await self._session.settle()
@@ -87,8 +84,8 @@ class MqttChannel:
 
     def _read(self, topic: str, payload: bytes, retained: bool, at_s: float) -> None:
         content = payloads.parse(payload)
-        for device, names in self._readers.get(topic, {}).items():
-            found = {name: payloads.pick(content, device.signals[name].key) for name in names}
+        for device, keys in self._readers.get(topic, {}).items():
+            found = {name: payloads.pick(content, key) for name, key in keys.items()}
             # A message may carry only some of the keys. The others keep their values, and age.
             values: dict[str, Raw] = {
                 name: payloads.as_raw(value) for name, value in found.items() if value is not payloads.ABSENT

@@ -11,7 +11,7 @@ from typing import Self, TypeVar
 import aiomqtt
 
 from connectors.channel import DROP_UNSENT
-from model.site.connections import Connection
+from model.site.protocols.mqtt import Mqtt
 
 OnMessage = Callable[[str, bytes, bool], None]
 """Takes topic, payload and whether it is a retained message."""
@@ -31,7 +31,7 @@ class Client(aiomqtt.Client):
 
     def __init__(
         self,
-        connection: Connection,
+        connection: Mqtt,
         identifier: str,
         password: str | None,
         tls: ssl.SSLContext | None,

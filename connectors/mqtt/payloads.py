@@ -5,7 +5,8 @@ import math
 from datetime import UTC, datetime
 
 from connectors.channel import Raw
-from model.site.signal_maps import PLACEHOLDER, Signal
+from model.site.protocols.base import PLACEHOLDER
+from model.site.protocols.mqtt import Topic
 
 MAX_PAYLOAD_BYTES = 256 * 1024
 _MAX_TEXT = 120
@@ -78,7 +79,7 @@ def fill(template: str, words: dict[str, str]) -> str:
     return PLACEHOLDER.sub(lambda found: words[found[1]], template)
 
 
-def render(signal: Signal, value: float | None, mode: str | None, device: str, time_s: float) -> str:
+def render(signal: Topic, value: float | None, mode: str | None, device: str, time_s: float) -> str:
     """The payload that writes a value."""
     raw = None if value is None else plain_number(value / signal.scale)
     if signal.payload is not None:

@@ -13,7 +13,7 @@ from connectors.mqtt.client import Client, OnMessage
 from connectors.secrets import reveal
 from connectors.tls import trusting
 from model.errors import SiteError
-from model.site.connections import Connection, Tls
+from model.site.protocols.mqtt import Mqtt, Tls
 
 _RETRY_S = 2
 
@@ -22,7 +22,7 @@ class Session:
     def __init__(
         self,
         name: str,
-        connection: Connection,
+        connection: Mqtt,
         topics: Collection[str],
         on_message: OnMessage,
         on_change: Callable[[], None] = lambda: None,

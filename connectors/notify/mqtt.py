@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Sequence
+from typing import cast
 from urllib.parse import quote
 
 from connectors.channel import LinkError
 from connectors.mqtt.session import Session
 from connectors.notify.notice import Notice, NotSent
+from model.site.protocols.mqtt import Mqtt
 from model.site.reporting import MqttSettings
 from model.site.site import Site
 
@@ -16,7 +18,7 @@ class MqttNotifier:
 
     def __init__(self, site: Site, settings: MqttSettings) -> None:
         self._name = settings.connection
-        self._connection = site.connections[settings.connection]
+        self._connection = cast(Mqtt, site.connections[settings.connection])
         self._root = f"{settings.topic.rstrip('/')}/{_level(site.name)}"
 
     def check(self) -> None:

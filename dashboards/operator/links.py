@@ -6,8 +6,7 @@ from typing import Any
 from dashboards.operator.wording import Tone, Wording, counted, listing
 from model.records.health import Health
 from model.records.link_health import LinkHealth
-
-_PROTOCOLS = {"modbus_tcp": "Modbus", "mqtt": "MQTT"}
+from model.site.connections import PROTOCOLS
 
 
 def link_rows(links: Sequence[LinkHealth], health: Health, words: Wording) -> list[dict[str, Any]]:
@@ -25,7 +24,7 @@ def link_rows(links: Sequence[LinkHealth], health: Health, words: Wording) -> li
 
 
 def _connection(devices: Sequence[LinkHealth], words: Wording) -> tuple[Tone, str]:
-    protocol = _PROTOCOLS.get(devices[0].protocol, devices[0].protocol)
+    protocol = PROTOCOLS[devices[0].protocol].title
     down = [device for device in devices if not device.up]
     if not down:
         return "ok", f"{protocol}, {counted(len(devices), 'device')}"

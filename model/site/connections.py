@@ -1,69 +1,71 @@
-"""The `connections` section: Modbus servers and MQTT brokers."""
+"""The table of protocols, the `connections` section, and a device's `link`."""
 
-import re
-from typing import Literal, Self
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Union, get_args
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo
 
 from model.errors import SiteError
-from model.section import Section
-from model.site.paths import NamedFile
-from model.site.secret import Secret
+from model.section import Name, Positive, Section
+from model.site.protocols.base import Connection, Signal
+from model.site.protocols.modbus import Modbus, ModbusLink
+from model.site.protocols.mqtt import Mqtt
 
-_OWN_KEYS = {"modbus_tcp": ("max_sockets",), "mqtt": ("username", "password", "tls")}
-_HOST = re.compile(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?|[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f:.]*(%\w+)?", re.A)
-
-
-class Tls(Section):
-    """The broker's certificate and host name are always verified."""
-
-    ca_file: NamedFile | None = None
-    """The authority that signed the broker's certificate (PEM). Unset, the system's authorities."""
-    cert_file: NamedFile | None = None
-    """The client certificate (PEM), where the broker asks for one."""
-    key_file: NamedFile | None = None
-    """The client certificate's unencrypted key, unless it is in `cert_file`."""
-
-    @model_validator(mode="after")
-    def _key_has_a_certificate(self) -> Self:
-        if self.key_file is not None and self.cert_file is None:
-            raise SiteError(("key_file",), "key_file is set without cert_file", "Add cert_file.")
-        return self
+PROTOCOLS: Mapping[str, type[Connection]] = {
+    get_args(kind.model_fields["protocol"].annotation)[0]: kind for kind in (Modbus, Mqtt)
+}
+_SIGNALS = {name: kind.signal for name, kind in PROTOCOLS.items()}
 
 
-class Connection(Section):
-    protocol: Literal["modbus_tcp", "mqtt"]
-    """What is spoken on it."""
-    host: str
-    """The server's name or address."""
-    port: int | None = Field(None, ge=1, le=65535)
-    """By default 502 for Modbus, 1883 for MQTT and 8883 for MQTT with TLS."""
-    timeout_s: float = Field(2, gt=0, le=20)
-    """How long the server may take to accept the connection or to answer."""
-    max_sockets: int = Field(1, ge=1, le=256)
-    """Modbus: the most sockets open at once. A second one opens only while a request is kept waiting."""
-    username: str | None = None
-    """MQTT: the account at the broker."""
-    password: Secret | None = None
-    """MQTT: where the account's password is kept."""
-    tls: Tls | None = None
-    """MQTT: encrypts the connection. `{}` trusts the system's authorities."""
+def _own_keys(data: dict[str, Any], protocol: str, kinds: Mapping[str, type[Section]]) -> dict[str, Any]:
+    """Refuses another protocol's key, unless it has a value that format 1 lets pass as its default."""
+    for key in [key for key in data if key not in kinds[protocol].model_fields]:
+        owners = {name: kind.model_fields[key] for name, kind in kinds.items() if key in kind.model_fields}
+        passing = [None, *(field.default for field in owners.values()), *[8] * (key == "max_sockets")]
+        if owners and data[key] in passing:
+            data = {name: value for name, value in data.items() if name != key}
+        elif owners:
+            raise SiteError((key,), f"{key} applies only to {', '.join(owners)}", "Remove it.")
+    return data
 
-    @property
-    def endpoint(self) -> tuple[str, int]:
-        usual = 502 if self.protocol == "modbus_tcp" else 1883 if self.tls is None else 8883
-        return self.host, self.port or usual
 
-    @model_validator(mode="after")
-    def _fits_its_protocol(self) -> Self:
-        if not _HOST.fullmatch(self.host):
-            raise SiteError(
-                ("host",), "host is not a host name or address", "Give it bare, without scheme, user or port."
-            )
-        for protocol, keys in _OWN_KEYS.items():
-            for key in keys:
-                if protocol != self.protocol and getattr(self, key) not in (None, 1, 8):
-                    raise SiteError((key,), f"{key} applies only to {protocol}", "Remove it.")
-        if self.password is not None and self.username is None:
-            raise SiteError(("password",), "MQTT sends no password without a username", "Add username.")
-        return self
+def _connection(data: Any) -> Any:
+    known = isinstance(data, dict) and data.get("protocol") in tuple(PROTOCOLS)
+    return _own_keys(data, data["protocol"], PROTOCOLS) if known else data
+
+
+def _signal(data: Any, info: ValidationInfo) -> Any:
+    for protocol, kind in _SIGNALS.items():
+        if isinstance(data, dict) and all(data.get(key) is not None for key in kind.place_keys):
+            return kind.model_validate(_own_keys(data, protocol, _SIGNALS), context=info.context)
+    if isinstance(data, dict) and not any(
+        data.keys() <= kind.model_fields.keys() for kind in _SIGNALS.values()
+    ):
+        # A mistyped key is best explained by the protocol that knows most of the others.
+        nearest = max(_SIGNALS.values(), key=lambda kind: len(data.keys() & kind.model_fields.keys()))
+        return nearest.model_validate(data, context=info.context)
+    choices = "; ".join(" and ".join(kind.place_keys) for kind in _SIGNALS.values())
+    raise SiteError((), "the signal has no place", f"Give it one of these: {choices}.")
+
+
+if TYPE_CHECKING:
+    AnyConnection = Connection
+    AnySignal = Signal
+else:
+    AnyConnection = Annotated[
+        Union[*PROTOCOLS.values()], Field(discriminator="protocol"), BeforeValidator(_connection)
+    ]
+    AnySignal = Annotated[Union[*_SIGNALS.values()], BeforeValidator(_signal)]
+
+
+class Link(ModbusLink):
+    connection: Name
+    """One of `connections`."""
+    map: Name
+    """One of `signal_maps`."""
+    id: Name | None = None
+    """What `{turbine}` and `{device}` stand for in its map, if not its name."""
+    read_only: bool = False
+    """Never write to this turbine. It is rated, and the others make up for it."""
+    stale_after_s: Positive | None = None
+    """Masts and microphones: data older than this are unknown. By default 120."""

@@ -1,29 +1,33 @@
 """Linked turbines, masts and microphones, each with its map filled in for it alone."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Generic, Literal, cast
 
-from model.site.connections import Connection
-from model.site.signal_maps import COMMANDS, PLACEHOLDER, READ_BACKS, WRITTEN, Signal, SignalMap
+from typing_extensions import TypeVar
+
+from model.site.connections import Link
+from model.site.protocols.base import COMMANDS, WRITTEN, Connection, Signal
+from model.site.signal_maps import READ_BACKS, SignalMap
 
 if TYPE_CHECKING:
-    from model.site.links import Link
     from model.site.site import Site
 
+C = TypeVar("C", bound=Connection, default=Connection, covariant=True)
+S = TypeVar("S", bound=Signal, default=Signal, covariant=True)
 Kind = Literal["turbine", "mast", "microphone"]
 
 
 @dataclass(frozen=True, eq=False)
-class Device:
+class Device(Generic[C, S]):
     kind: Kind
     index: int
     """Its place among the site's devices of that kind."""
     name: str
-    link: "Link"
-    connection: Connection
+    link: Link
+    connection: C
     map: SignalMap
 
     @property
@@ -33,16 +37,15 @@ class Device:
 
     @property
     def id(self) -> str:
-        """What topics and payloads call it."""
+        """What it is called on the wire."""
         return self.link.id or self.name
 
     @cached_property
-    def signals(self) -> Mapping[str, Signal]:
-        """With the final unit and address, or topic and key."""
-        return {name: self._placed(signal) for name, signal in self.map.signals.items()}
+    def signals(self) -> Mapping[str, S]:
+        return {name: cast(S, signal.placed(self.link, self.id)) for name, signal in self.map.signals.items()}
 
     @cached_property
-    def inputs(self) -> Mapping[str, Signal]:
+    def inputs(self) -> Mapping[str, S]:
         return {name: signal for name, signal in self.signals.items() if name not in WRITTEN}
 
     @cached_property
@@ -60,29 +63,12 @@ class Device:
     def has_heartbeat(self) -> bool:
         return self.command is not None and "heartbeat" in self.map.signals
 
-    def place(self, name: str) -> tuple[object, ...]:
-        """Equal for two signals that are the same register, or the same message."""
-        signal = self.signals[name]
-        if signal.topic is None:
-            return self.connection.endpoint, signal.unit, signal.table, signal.address
-        own_payload = signal.payload and self._named(signal.payload)
-        return self.connection.endpoint, signal.topic, signal.key, own_payload
-
-    def _placed(self, signal: Signal) -> Signal:
-        if signal.topic is not None:
-            key = signal.key and self._named(signal.key)
-            return signal.model_copy(update={"topic": self._named(signal.topic), "key": key})
-        address = (signal.address or 0) + (0 if signal.absolute else self.link.base_address)
-        unit = self.link.unit if signal.unit is None else signal.unit
-        return signal.model_copy(update={"address": address, "unit": unit})
-
-    def _named(self, template: str) -> str:
-        return PLACEHOLDER.sub(
-            lambda found: self.id if found[1] in ("turbine", "device") else found[0], template
-        )
+    def places(self, name: str) -> list[Hashable]:
+        """Equal for two signals of which one would overwrite the other."""
+        return [(self.connection.endpoint, place) for place in self.signals[name].places(self.id)]
 
 
-def links_of(site: "Site") -> Iterator[tuple[Kind, int, str, "Link"]]:
+def links_of(site: "Site") -> Iterator[tuple[Kind, int, str, Link]]:
     """Kind, index, name and link of everything that has a link; turbines first."""
     yield from (("turbine", i, each.name, each.link) for i, each in enumerate(site.turbines) if each.link)
     yield from (("mast", i, each.name, each.link) for i, each in enumerate(site.masts) if each.link)
@@ -103,5 +89,5 @@ def by_heartbeat(devices: Iterable[Device]) -> list[tuple[Device, ...]]:
     listeners = defaultdict(list)
     for device in devices:
         if device.has_heartbeat:
-            listeners[device.place("heartbeat")].append(device)
+            listeners[device.places("heartbeat")[0]].append(device)
     return [tuple(group) for group in listeners.values()]

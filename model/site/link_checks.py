@@ -2,14 +2,16 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING
 
 from model.errors import SiteError
 from model.section import STOP
+from model.site.connections import PROTOCOLS, Link
 from model.site.devices import Device, devices_of, links_of
-from model.site.mode_codes import TOLERANCE, ModeCodes
-from model.site.signal_maps import READ_BACKS, WRITTEN
+from model.site.mode_codes import ModeCodes
+from model.site.protocols.base import WRITTEN
+from model.site.signal_maps import READ_BACKS
 
 if TYPE_CHECKING:
     from model.site.site import Site
@@ -46,12 +48,8 @@ def check_links(site: "Site") -> None:
         named.add(name)
     devices = devices_of(site)
     for device in devices:
+        _check_protocol(device)
         _check_names(device)
-        if device.connection.protocol == "mqtt":
-            _check_topics(device)
-            _check_no_echo(device)
-        else:
-            _check_registers(device)
         if device.kind == "turbine":
             _check_turbine(site, device)
     _check_writes_are_apart(devices)
@@ -74,7 +72,7 @@ def _check_names(device: Device) -> None:
     for name in _REQUIRED[device.kind]:
         if name not in device.signals:
             raise SiteError(_map_key(device), f"the map of {device.name} lacks {name}", "Add that signal.")
-    if not any(name in VITAL and not signal.on_change for name, signal in device.signals.items()):
+    if not any(name in VITAL and not signal.lasts for name, signal in device.signals.items()):
         raise SiteError(
             _map_key(device),
             f"no signal shows that {device.name} is alive",
@@ -82,63 +80,24 @@ def _check_names(device: Device) -> None:
         )
 
 
-def _wrong_protocol(device: Device, name: str) -> SiteError:
-    return SiteError(
-        (*device.key, "map"),
-        f"the signal {name} of map {device.link.map!r} does not fit {device.connection.protocol}",
-        "Pair registers with a Modbus connection and topics with an MQTT one.",
-    )
-
-
-def _check_topics(device: Device) -> None:
-    for key, default in (("unit", 1), ("base_address", 0)):
-        if getattr(device.link, key) != default:
-            raise SiteError((*device.key, key), f"{key} applies only to Modbus", "Remove it.")
-    for name, signal in device.signals.items():
-        if signal.topic is None:
-            raise _wrong_protocol(device, name)
-        if not _is_plain(device.map.signals[name].topic or "", "+#"):
+def _check_protocol(device: Device) -> None:
+    connection, link = device.connection, device.link
+    for name, signal in device.map.signals.items():
+        if not isinstance(signal, connection.signal):
             raise SiteError(
-                _map_key(device, name, "topic"),
-                "the topic holds a wildcard or a control character",
-                "Write it out, with {turbine} for the turbine's name.",
+                (*device.key, "map"),
+                f"the signal {name} of map {link.map!r} does not fit {connection.protocol}",
+                f"On that connection a signal has {' and '.join(connection.signal.place_keys)}.",
             )
-        if signal.topic != device.map.signals[name].topic and not _is_plain(device.id, "+#/"):
-            raise SiteError(
-                device.key,
-                f"{device.id!r} cannot stand in a topic",
-                "Give the link an id without +, # and /.",
-            )
-
-
-def _check_no_echo(device: Device) -> None:
-    """The broker would hand our own message back, and it would pass for the turbine's."""
-    read = {signal.topic for signal in device.inputs.values()}
-    for name in WRITTEN:
-        if name in device.signals and device.signals[name].topic in read:
-            raise SiteError(
-                _map_key(device, name, "topic"),
-                f"the topic of {name} is also read",
-                "Write to one of its own.",
-            )
-
-
-def _is_plain(text: str, forbidden: Iterable[str]) -> bool:
-    return text.isprintable() and not any(character in text for character in forbidden)
-
-
-def _check_registers(device: Device) -> None:
-    if device.link.id is not None:
-        raise SiteError((*device.key, "id"), "id applies only to MQTT", "Use unit to name a Modbus device.")
-    for name, signal in device.signals.items():
-        if signal.address is None:
-            raise _wrong_protocol(device, name)
-        if signal.address + signal.width > 65536:
-            raise SiteError(
-                (*device.key, "base_address"),
-                f"{name} of {device.name} lies beyond address 65535",
-                "Lower base_address or the signal's address.",
-            )
+    for key, field in Link.model_fields.items():
+        owners = [kind.title for kind in PROTOCOLS.values() if key in kind.link_keys]
+        if owners and key not in connection.link_keys and getattr(link, key) != field.default:
+            raise SiteError((*device.key, key), f"{key} applies only to {', '.join(owners)}", "Remove it.")
+    try:
+        connection.check_signals(device.map.signals, device.signals, device.id)
+    except SiteError as error:
+        section = device.key if error.key[0] == "link" else _map_key(device)
+        raise SiteError((*section, *error.key[1:]), error.cause, error.remedy) from None
 
 
 def _check_turbine(site: "Site", device: Device) -> None:
@@ -170,10 +129,9 @@ def _mode_key(codes: ModeCodes, kind: str, mode: str) -> tuple[str | int, ...]:
 def _check_commands(device: Device, codes: ModeCodes, kind: str) -> None:
     name = device.command or ""
     signal = device.signals[name]
-    if signal.payload is not None and "{value}" not in signal.payload:
+    if not signal.needs_value:
         return
     needed = "setpoint_kw" if name == "setpoint_kw" else "code"
-    low, high = signal.raw_range
     for mode in codes.names:
         key = _mode_key(codes, kind, mode)
         if mode not in codes.written:
@@ -183,9 +141,7 @@ def _check_commands(device: Device, codes: ModeCodes, kind: str) -> None:
                 key, f"mode {mode} has no {needed}, so {device.name} cannot be sent it", "Add one."
             )
         value = codes.written[mode]
-        raw = value / signal.scale
-        whole = signal.topic is None and signal.type != "float32"
-        if not low <= raw <= high or (whole and abs(round(raw) * signal.scale - value) > TOLERANCE):
+        if not signal.carries(value):
             raise SiteError(
                 key,
                 f"{value:g}, which commands {mode}, cannot be written to {name} of {device.name}",
@@ -197,7 +153,7 @@ def _check_commands(device: Device, codes: ModeCodes, kind: str) -> None:
 
 def _check_read_back(device: Device, codes: ModeCodes, kind: str) -> None:
     by_setpoint = device.read_back == "active_setpoint_kw"
-    may_report_names = device.connection.protocol == "mqtt" and not by_setpoint
+    may_report_names = device.connection.carries_text and not by_setpoint
     for mode in codes.names:
         key = _mode_key(codes, kind, mode)
         if mode not in codes.reported and mode != STOP and not may_report_names:
@@ -212,18 +168,16 @@ def _check_read_back(device: Device, codes: ModeCodes, kind: str) -> None:
 
 def _check_writes_are_apart(devices: Sequence[Device]) -> None:
     """Only a heartbeat may be shared: any other overlap would command the wrong turbine."""
-    taken: dict[tuple[object, ...], tuple[str, str]] = {}
+    taken: dict[Hashable, tuple[str, str]] = {}
     for device in devices:
         if device.command is None:
             continue
         for name in (device.command, "heartbeat") if device.has_heartbeat else (device.command,):
-            signal, place = device.signals[name], device.place(name)
-            places = [place] if signal.width == 1 else [place, (*place[:-1], (signal.address or 0) + 1)]
-            for each in places:
+            for each in device.places(name):
                 owner, other = taken.setdefault(each, (device.name, name))
                 if (owner, other) != (device.name, name) and not name == other == "heartbeat":
                     raise SiteError(
                         device.key,
                         f"{name} of {device.name} is written to the same place as {other} of {owner}",
-                        "Give each its own unit, base_address, address or topic.",
+                        "Give each its own place, by the link's unit, base_address or id.",
                     )

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from model.clocks import TimeOfDay
 from model.errors import SiteError
 from model.section import Name, Named, NonNegative, Positive, Section
-from model.site.links import Link
+from model.site.connections import Link
 
 if TYPE_CHECKING:
     from model.site.site import Site

@@ -2,10 +2,8 @@
 
 from model.section import STOP
 from model.site.devices import Device
+from model.site.protocols.base import TOLERANCE
 from model.site.turbine_types import TurbineType
-
-# Scaling and float32 blur a setpoint by less than this.
-TOLERANCE = 0.01
 
 
 class ModeCodes:

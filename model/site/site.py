@@ -12,7 +12,7 @@ from model.rating.calendars import Nights
 from model.rating.standard import Standard
 from model.rating.standards import STANDARDS
 from model.section import STOP, Name, Named
-from model.site.connections import Connection
+from model.site.connections import AnyConnection
 from model.site.control import Control
 from model.site.link_checks import check_links
 from model.site.measurement import Maintenance, Measurement, Microphone, check_measurement
@@ -54,8 +54,8 @@ class Site(Named):
     """Masts or lidars, for the wind shear."""
     microphones: tuple[Microphone, ...] = ()
     """Microphones at receivers."""
-    connections: dict[Name, Connection] = Field(default_factory=dict)
-    """Modbus servers and MQTT brokers, by the name that a `link` uses."""
+    connections: dict[Name, AnyConnection] = Field(default_factory=dict)
+    """Servers and brokers, by the name that a `link` uses."""
     signal_maps: dict[Name, SignalMap] = Field(default_factory=dict)
     """Where a device keeps its signals, by the name that a `link` uses."""
     scada_files: ScadaFiles = ScadaFiles()

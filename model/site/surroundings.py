@@ -8,7 +8,7 @@ from pydantic import PrivateAttr, model_validator
 from model.errors import SiteError
 from model.relief import Relief
 from model.section import STOP, Name, Named, Positive, Section
-from model.site.links import Link
+from model.site.connections import Link
 from model.site.paths import NamedFile
 from model.site.receivers import Receiver
 from model.site.table_format import TableFormat

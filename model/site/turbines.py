@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from model.section import Name
-from model.site.links import Link
+from model.site.connections import Link
 from model.site.receivers import Placed
 from model.site.rules import Uncertainty
 

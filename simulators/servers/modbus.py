@@ -7,7 +7,7 @@ import asyncio
 import contextlib
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import cast
 
 from pymodbus.constants import ExcCodes
@@ -17,64 +17,47 @@ from pymodbus.framer import FramerSocket
 from pymodbus.pdu import DecodePDU, ExceptionResponse, ModbusPDU
 
 from connectors.channel import LinkError, Raw, reason
-from connectors.clock import Clock
-from connectors.modbus.registers import decode, encode, location
+from connectors.modbus.registers import decode, encode
 from connectors.modbus.sockets import HEADER, read_header
 from model.errors import SiteError
 from model.site.devices import Device
-from model.site.signal_maps import WRITTEN, Signal
+from model.site.protocols.base import WRITTEN
+from model.site.protocols.modbus import Cell, DataTable, Modbus, Register
 from simulators.farm.defects import LOSES_COMMANDS, LOSES_DATA, Defect
-from simulators.farm.farm import Farm
+from simulators.servers.base import BaseServer
 
 _FRAMER = FramerSocket(DecodePDU(is_server=True))
-_READS = {1: "coil", 2: "discrete", 3: "holding", 4: "input"}
-_TABLES = _READS | {5: "coil", 6: "holding", 15: "coil", 16: "holding"}
-
-Cell = tuple[int, str, int]
-"""Unit, table and address."""
+_READS: dict[int, DataTable] = {1: "coil", 2: "discrete", 3: "holding", 4: "input"}
+_TABLES: dict[int, DataTable] = {**_READS, 5: "coil", 6: "holding", 15: "coil", 16: "holding"}
 
 
-class ModbusServer:
+class Server(BaseServer[Modbus, Register]):
     """Addresses that no map names read as zero, and refuse to be written."""
 
-    def __init__(
-        self, farm: Farm, devices: Sequence[Device], clock: Clock, farm_time_s: Callable[[], float]
-    ) -> None:
-        self._farm = farm
-        self._devices = devices
-        self._clock = clock
-        self._farm_time_s = farm_time_s
+    def _prepare(self) -> None:
         self._words: dict[Cell, int] = {}
-        self._owners: dict[Cell, list[tuple[Device, str]]] = defaultdict(list)
-        for device in devices:
+        self._owners: dict[Cell, list[tuple[Device[Modbus, Register], str]]] = defaultdict(list)
+        for device in self._devices:
             for name, signal in device.signals.items():
-                for cell in _cells(signal):
+                for cell in signal.places():
                     self._owners[cell].append((device, name))
         self._units = {unit for unit, _, _ in self._owners}
         self._server: asyncio.Server | None = None
         self._clients: dict[asyncio.Task[None], asyncio.StreamWriter] = {}
 
-    @property
-    def _is_off(self) -> bool:
-        return self._farm.is_off(self._devices[0].link.connection)
-
     async def update(self) -> None:
-        """Show the farm as it is now, and be switched on or off as its defects say."""
         fresh: dict[Cell, int] = defaultdict(int)
         for device in self._devices:
             for name, raw in self._farm.signals(device, self._clock.now()).items():
                 signal = device.signals[name]
                 words = encode(signal, _fitted(signal, name, raw), device.map.word_order)
-                for cell, word in zip(_cells(signal), words, strict=True):
+                for cell, word in zip(signal.places(), words, strict=True):
                     fresh[cell] |= word
         self._words |= fresh
-        if self._is_off:
+        if self._farm.is_off(self._name):
             await self.close()
         elif self._server is None:
             await self._listen()
-
-    async def settle(self) -> None:
-        """A request has arrived when it is answered."""
 
     async def close(self) -> None:
         if self._server is not None:
@@ -103,7 +86,7 @@ class ModbusServer:
             return ExcCodes.ILLEGAL_ADDRESS
         for device, name in dict.fromkeys(owner for owners in written for owner in owners):
             signal = device.signals[name]
-            own = [words.get(cell, self._words.get(cell, 0)) for cell in _cells(signal)]
+            own = [words.get(cell, self._words.get(cell, 0)) for cell in signal.places()]
             raw = float(decode(signal, own, device.map.word_order))
             heard = not self._farm.defects(device) & LOSES_COMMANDS
             if heard and not self._farm.receive(device, name, raw, self._farm_time_s()):
@@ -112,12 +95,12 @@ class ModbusServer:
         return None
 
     async def _listen(self) -> None:
-        host, port = self._devices[0].connection.endpoint
+        host, port = self._connection.endpoint
         try:
             self._server = await asyncio.start_server(self._accept, host, port)
         except OSError as error:
             raise SiteError(
-                ("connections", self._devices[0].link.connection),
+                ("connections", self._name),
                 f"cannot serve Modbus on {host}:{port}: {reason(error)}",
                 "Stop the program that uses this port, or choose another.",
             ) from None
@@ -132,7 +115,7 @@ class ModbusServer:
             while True:
                 transaction, unit, length = read_header(await reader.readexactly(HEADER.size))
                 pdu = await reader.readexactly(length)
-                if self._is_off:
+                if self._farm.is_off(self._name):
                     return
                 reply, defects = await self._answer(unit, pdu)
                 if reply is None or defects & LOSES_DATA:
@@ -164,12 +147,7 @@ class ModbusServer:
         return await request.datastore_update(cast(ModbusServerContext, self), unit), defects
 
 
-def _cells(signal: Signal) -> list[Cell]:
-    unit, table, address = location(signal)
-    return [(unit, table, address + n) for n in range(signal.width)]
-
-
-def _fitted(signal: Signal, name: str, raw: Raw) -> float:
+def _fitted(signal: Register, name: str, raw: Raw) -> float:
     """An unknown value becomes the map's invalid one, or else the one that devices commonly use."""
     low, high = signal.raw_range
     if not isinstance(raw, float):

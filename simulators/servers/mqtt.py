@@ -5,43 +5,32 @@ import json
 import math
 import re
 from collections import defaultdict, deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from connectors.channel import LinkError, Raw
-from connectors.clock import Clock
 from connectors.mqtt import payloads
 from connectors.mqtt.session import Session
 from model.errors import SiteError
 from model.site.devices import Device
-from model.site.signal_maps import WRITTEN, Signal
+from model.site.protocols.base import WRITTEN
+from model.site.protocols.mqtt import Mqtt, Topic
 from simulators.farm.defects import LOSES_COMMANDS, LOSES_DATA, Defect
-from simulators.farm.farm import Farm
+from simulators.servers.base import BaseServer
 
 
-class MqttDevices:
-    def __init__(
-        self, farm: Farm, devices: Sequence[Device], clock: Clock, farm_time_s: Callable[[], float]
-    ) -> None:
-        self._farm = farm
-        self._devices = devices
-        self._clock = clock
-        self._farm_time_s = farm_time_s
-        self._listeners: dict[str, list[tuple[Device, str]]] = defaultdict(list)
-        for device in devices:
+class Server(BaseServer[Mqtt, Topic]):
+    def _prepare(self) -> None:
+        self._listeners: dict[str, list[tuple[Device[Mqtt, Topic], str]]] = defaultdict(list)
+        for device in self._devices:
             for name, signal in device.signals.items():
                 if name in WRITTEN:
-                    self._listeners[signal.topic or ""].append((device, name))
-        self._lasting = {
-            each.topic for device in devices for each in device.inputs.values() if each.on_change
-        }
-        self._lasting -= {
-            each.topic for device in devices for each in device.inputs.values() if not each.on_change
-        }
+                    self._listeners[signal.topic].append((device, name))
+        inputs = [signal for device in self._devices for signal in device.inputs.values()]
+        self._lasting = {each.topic for each in inputs} - {each.topic for each in inputs if not each.lasts}
         self._retained: dict[str, str] = {}
         self._late: deque[tuple[float, dict[str, str]]] = deque()
-        self._name = devices[0].link.connection
         self._session = Session(
-            self._name, devices[0].connection, self._listeners, self._hear, self._retained.clear
+            self._name, self._connection, self._listeners, self._hear, self._retained.clear
         )
         self._started = False
 
@@ -81,7 +70,7 @@ class MqttDevices:
                     if topic in self._lasting:
                         self._retained[topic] = payload
 
-    def _messages(self, devices: Sequence[Device]) -> dict[str, str]:
+    def _messages(self, devices: Sequence[Device[Mqtt, Topic]]) -> dict[str, str]:
         bare: dict[str, str] = {}
         objects: dict[str, dict[str, object]] = defaultdict(dict)
         for device in devices:
@@ -89,9 +78,9 @@ class MqttDevices:
                 signal = device.signals[name]
                 value = _published(signal, name, raw)
                 if signal.key is None:
-                    bare[signal.topic or ""] = value if isinstance(value, str) else json.dumps(value)
+                    bare[signal.topic] = value if isinstance(value, str) else json.dumps(value)
                 else:
-                    payloads.place(objects[signal.topic or ""], signal.key, value)
+                    payloads.place(objects[signal.topic], signal.key, value)
         return bare | {topic: json.dumps(content) for topic, content in objects.items()}
 
     def _hear(self, topic: str, payload: bytes, retained: bool) -> None:
@@ -104,7 +93,7 @@ class MqttDevices:
                 self._farm.receive(device, name, raw, self._farm_time_s())
 
 
-def _published(signal: Signal, name: str, raw: Raw) -> object:
+def _published(signal: Topic, name: str, raw: Raw) -> object:
     if raw is None:
         return payloads.plain_number(signal.invalid[0]) if signal.invalid else None
     if isinstance(raw, str):
@@ -112,7 +101,7 @@ def _published(signal: Signal, name: str, raw: Raw) -> object:
     return payloads.iso_time(raw * signal.scale) if name == "time" else payloads.plain_number(raw)
 
 
-def _written(device: Device, name: str, payload: bytes) -> Raw:
+def _written(device: Device[Mqtt, Topic], name: str, payload: bytes) -> Raw:
     """The number, the mode's name or the heartbeat in a payload."""
     signal = device.signals[name]
     if signal.payload is None:

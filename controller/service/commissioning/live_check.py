@@ -13,7 +13,6 @@ from connectors.field.screening import Screen, number_of
 from dashboards.columns import aligned
 from model.records.link_health import LinkHealth
 from model.records.snapshot import Reading
-from model.site.signal_maps import Signal
 from model.site.site import Site
 from model.turbines import Turbines
 
@@ -110,7 +109,7 @@ def _judge(turbines: Turbines, screen: Screen, link: LinkHealth, image: Image) -
         raw = latest[name].raw if name in latest else None
         value = reading.mode if name == device.read_back else number_of(name, raw, signal)
         fault = problems.get(name) if name in latest else "does not arrive"
-        signals.append(SignalCheck(name, _place(signal), raw, raw if name == "time" else value, fault))
+        signals.append(SignalCheck(name, str(signal), raw, raw if name == "time" else value, fault))
     return DeviceCheck(device.name, device.kind, link.connection, link.age_s, problem, tuple(signals))
 
 
@@ -127,14 +126,6 @@ def _off_the_curve(turbines: Turbines, t: int, reading: Reading) -> str | None:
     return (
         f"is far from the {curve_kw[3]:.0f} kW of {reading.mode} at {reading.wind_ms:g} m/s: "
         "unless the turbine is curtailed, check both scales and the word order"
-    )
-
-
-def _place(signal: Signal) -> str:
-    if signal.topic is not None:
-        return f"{signal.topic} {signal.key or ''}".strip()
-    return f"unit {signal.unit} {signal.table} {signal.address}" + (
-        "" if signal.bit is None else f" bit {signal.bit}"
     )
 
 

@@ -12,7 +12,7 @@ from connectors.field.field import Field
 from connectors.modbus.registers import blocks_of
 from model.records.decision import Order
 from model.records.snapshot import Reading
-from model.site.signal_maps import Signal
+from model.site.protocols.modbus import Register
 from model.site.site import Site
 from tests.support.linked import REGISTERS, START_S, kinds, linked_data, linked_site, until
 from tests.support.modbus_peer import ModbusPeer
@@ -110,7 +110,7 @@ async def test_coils_and_bits(peer, connect, signal, stopped):
 
 def test_requests_keep_to_the_protocol_and_to_max_gap():
     def spans(addresses, max_gap):
-        signals = {str(at): Signal(table="input", address=at, unit=1, type="int32") for at in addresses}
+        signals = {str(at): Register(table="input", address=at, unit=1, type="int32") for at in addresses}
         return [(block.address, block.count) for block in blocks_of(signals, max_gap)]
 
     assert spans([4, 0, 2, 9], 0) == [(0, 6), (9, 2)]

@@ -11,13 +11,13 @@ import pytest
 
 from connectors.mqtt.client import Client
 from connectors.mqtt.session import Session
-from model.site.connections import Connection
+from model.site.protocols.mqtt import Mqtt
 
 CONNACK, DISCONNECT = b"\x20\x02\x00\x00", b"\xe0\x00"
 
 
 def connection(port, timeout_s=20):
-    return Connection(protocol="mqtt", host="127.0.0.1", port=port, timeout_s=timeout_s)
+    return Mqtt(protocol="mqtt", host="127.0.0.1", port=port, timeout_s=timeout_s)
 
 
 @contextlib.asynccontextmanager

@@ -30,6 +30,12 @@ SETPOINTS = without(REGISTERS, "mode_command") | {"setpoint_kw": REGISTERS["mode
         ({"connection": {"username": "me"}}, "username applies only to mqtt"),
         ({"connection": {"host": "tcp://me:hunter2@park"}}, "without scheme"),
         ({"connection": {"host": "park:502"}}, "without scheme"),
+        ({"connection": {"protocol": "modbus"}}, "Did you mean 'modbus_tcp'"),
+        ({"connection": {"max_socket": 2}}, "Did you mean 'max_sockets'"),
+        (changed(REGISTERS, "wind_ms", scal=2), "Did you mean 'scale'"),
+        (changed(REGISTERS, "wind_ms", address=70000), "wind_ms.address: '70000' is out of range"),
+        ({"signals": REGISTERS | {"wind_ms": {"table": "input", "adress": 2}}}, "Did you mean 'address'"),
+        ({"signals": TOPICS | {"wind_ms": {"topik": "wind"}}}, "Did you mean 'topic'"),
         ({"layout": {"timezone": "CEST"}}, "not a known time zone"),
         ({"modes": [{"code": None}]}, "mode open has no code"),
         ({"modes": [{"code": 70000}]}, "cannot be written"),
@@ -43,7 +49,7 @@ SETPOINTS = without(REGISTERS, "mode_command") | {"setpoint_kw": REGISTERS["mode
         (changed(REGISTERS, "wind_m", table="input", address=9), "Did you mean 'wind_ms'"),
         (changed(REGISTERS, "wind_ms", scale=0), "scale is zero"),
         (changed(REGISTERS, "wind_ms", address=None), "has no place"),
-        (changed(REGISTERS, "wind_ms", key="wind"), "does not apply to a Modbus signal"),
+        (changed(REGISTERS, "wind_ms", key="wind"), "key applies only to mqtt"),
         (changed(REGISTERS, "wind_ms", bit=16), "no such bits"),
         (changed(REGISTERS, "wind_ms", invert=True), "not a flag"),
         (changed(REGISTERS, "mode_command", table="input"), "cannot be written"),
@@ -94,3 +100,9 @@ def test_read_only_is_declared_or_follows_from_the_map():
 )
 def test_turbines_whose_heartbeat_has_one_place_share_it(options, groups):
     assert heartbeat_groups(linked_site(502, **options)) == groups
+
+
+def test_another_protocols_key_passes_at_the_value_that_was_its_default():
+    signals = changed(TOPICS, "wind_ms", type="uint16", table=None)
+    site = linked_site(502, **signals, connection={"max_sockets": 8}, links=[{"unit": 1}, {}])
+    assert site == linked_site(502, TOPICS)
