@@ -12,6 +12,7 @@ from controller.api.access import CurrentService, Writer
 from controller.api.refusals import api_router
 from controller.api.rows import AlarmRow, OverrideRow
 from controller.api.tables import Tables
+from controller.service.overrides import HeldByAnotherError
 from model.iso_time import read_time
 from model.records.action import OverrideSpan
 from model.records.snapshot import Override
@@ -44,6 +45,8 @@ class Hold(Signed):
     until: Identifier
     """ISO 8601, at most 31 days ahead. Without an offset it is the site's time."""
     reason: Reason
+    may_replace: list[Person] | None = None
+    """Whose override, beside your own, this one may replace. Without the key it replaces anybody's."""
 
 
 class Release(Signed):
@@ -98,12 +101,16 @@ def overrides(service: CurrentService) -> ActiveOverrides:
     summary="Hold a turbine in a mode",
     dependencies=[Writer],
     status_code=201,
+    responses={409: {"description": "The turbine has the override of somebody who is not in `may_replace`."}},
 )
 def hold(service: CurrentService, wish: Hold) -> OverrideRow:
     """It replaces the turbine's override, and is followed as far as the guarantee and the permit allow."""
     until_s = read_time(wish.until, service.site.zone, "until")
     override = Override(wish.turbine, wish.mode, until_s, wish.by, wish.reason)
-    service.add_override(override)
+    try:
+        service.add_override(override, wish.may_replace)
+    except HeldByAnotherError as error:
+        raise HTTPException(409, f"{error} To replace that, name them in may_replace.") from None
     return Tables(service.site, service.journal).override(
         OverrideSpan(override, service.clock.now(), until_s)
     )

@@ -1,6 +1,6 @@
 """Serves the operator page and the API's reference. What lies under /page is internal."""
 
-from datetime import date, datetime
+from datetime import date
 from functools import cache
 from importlib.resources import files
 from pathlib import PurePosixPath
@@ -10,15 +10,12 @@ from fastapi.responses import HTMLResponse
 from pydantic_core import to_json
 
 from controller.api.access import CurrentAccess, CurrentService
-from controller.api.times import night_from
-from controller.service.service import Service
+from controller.api.nights import latest_evening, latest_night, night_evidence
 from dashboards.operator.live import Json, Present, live_view, site_view
 from dashboards.operator.night import NightRecord, night_view
 from dashboards.operator.reference import reference_page
 from model.errors import InputError
-from model.rating.periods import Calendar
-from model.records.interval import INTERVAL_S, Interval
-from model.records.night import Night
+from model.iso_time import check_year
 
 router = APIRouter(include_in_schema=False)
 
@@ -63,23 +60,21 @@ def site(service: CurrentService) -> Response:
 @router.get("/page/live")
 def live(service: CurrentService) -> Response:
     site, status, now_s = service.site, service.status, service.clock.now()
-    night = Calendar(site).night_at(status.time_s if status else now_s)
     health = service.health()
     try:
-        periods = service.journal.periods(*night, "night")
+        night = latest_night(service)
     except InputError:
-        # The page must still show that cycles have stopped, and why.
-        if health.ok:
-            raise
-        periods = []
+        # The page must still show the present, and above all that cycles have stopped.
+        night = None
     present = Present(
         site=site,
         now_s=now_s,
         status=status,
         health=health,
-        periods=periods,
+        night=night,
         alarms=service.alarms,
         overrides=service.overrides,
+        undecided=service.runner.overrides.asked_after(status.time_s if status else now_s),
         sensors=service.sensors,
         links=service.links,
     )
@@ -88,31 +83,14 @@ def live(service: CurrentService) -> Response:
 
 @router.get("/page/night")
 def night(service: CurrentService, date: date | None = None, receiver: str | None = None) -> Response:
-    site, status, journal = service.site, service.status, service.journal
-    latest_s, _ = Calendar(site).night_at(status.time_s if status else service.clock.now())
-    latest = datetime.fromtimestamp(latest_s, site.zone).date()
+    status, latest = service.status, latest_evening(service)
     evening = min(date or latest, latest)
-    start_s, end_s = night_from(site, evening, "date")
-    running = status if status and status.night and start_s <= status.time_s < end_s else None
-    intervals = _intervals(service, start_s, end_s)
-    periods = tuple(journal.periods(start_s, end_s, "night"))
-    record = NightRecord(
-        night=Night(evening, start_s, end_s, periods, recorded=bool(intervals or running)),
-        intervals=intervals,
-        alarms=journal.alarms(start_s, end_s),
-        overrides=journal.overrides(start_s, end_s),
-        running=running,
+    check_year(evening, "date")
+    evidence = night_evidence(service, evening)
+    running = (
+        status if status and status.night and evidence.start_s <= status.time_s < evidence.end_s else None
     )
-    return _json(night_view(site, record, latest, receiver))
-
-
-def _intervals(service: Service, start_s: float, end_s: float) -> list[Interval]:
-    """All that overlap the range, with the open one unless it was closed while the others were read."""
-    latest = service.open_interval
-    found = list(service.journal.intervals(start_s - INTERVAL_S, end_s))
-    if latest and not (found and found[-1].start_s >= latest.start_s):
-        found.append(latest)
-    return [interval for interval in found if start_s < interval.end_s and interval.start_s < end_s]
+    return _json(night_view(NightRecord(evidence, running), latest, receiver))
 
 
 @cache

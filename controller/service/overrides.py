@@ -1,7 +1,7 @@
 """The overrides in force: those that people set, and those that a part of the service wants."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from connectors.journal.writer import Journal
 from model.errors import InputError
@@ -14,6 +14,10 @@ from model.site.site import Site
 LONGEST_DAYS = 31
 
 
+class HeldByAnotherError(Exception):
+    """The turbine has somebody else's override, which the new one was not allowed to replace."""
+
+
 class Overrides:
     """Each turbine has at most one, and a person's goes first. None takes effect before it is journalled."""
 
@@ -21,6 +25,7 @@ class Overrides:
         self._journal = journal
         self._mutex = threading.Lock()
         self._manual = {override.turbine: override for override in manual}
+        self._asked_s: dict[str, float] = {}
         self.planned = tuple(planned)
         """Those of the parts, as of the last journalled cycle."""
 
@@ -28,9 +33,26 @@ class Overrides:
         overrides = (*(self.planned if planned is None else planned), *self._manual.values())
         return tuple({o.turbine: o for o in overrides if o.until_s > now_s}.values())
 
-    def add(self, override: Override, site: Site, now_s: float) -> None:
+    def asked_after(self, time_s: float) -> set[str]:
+        """The turbines whose override a cycle at this time did not know yet."""
+        return {turbine for turbine, asked_s in self._asked_s.items() if asked_s > time_s}
+
+    def add(
+        self, override: Override, site: Site, now_s: float, may_replace: Collection[str] | None = None
+    ) -> None:
+        """`may_replace` names the other people whose override it may replace; None is everybody."""
         _check(override, site, now_s)
         with self._mutex:
+            old = self._manual.get(override.turbine)
+            if (
+                may_replace is not None
+                and old
+                and old.until_s > now_s
+                and old.by not in {override.by, *may_replace}
+            ):
+                until = write_time(old.until_s, site.zone)
+                raise HeldByAnotherError(f"{old.by} has asked for {old.turbine} in {old.mode} until {until}.")
+            self._asked_s = self._asked_s | {override.turbine: now_s}
             self._journal.append(OverrideEvent(now_s, override, True, override.by))
             self._manual = self._manual | {override.turbine: override}
 

@@ -1,6 +1,6 @@
 """The running service, as routes, jobs and notifiers see it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import AsyncExitStack, suppress
 from functools import partial
 from pathlib import Path
@@ -107,9 +107,9 @@ class Service:
             outbox_problem=outbox.problem if outbox else None,
         )
 
-    def add_override(self, override: Override) -> None:
+    def add_override(self, override: Override, may_replace: Collection[str] | None = None) -> None:
         """It replaces the turbine's earlier one. InputError if it cannot be meant."""
-        self.runner.overrides.add(override, self.site, self.clock.now())
+        self.runner.overrides.add(override, self.site, self.clock.now(), may_replace)
 
     def cancel_override(self, turbine: str, by: str) -> bool:
         return self.runner.overrides.cancel(turbine, by, self.clock.now())

@@ -2,18 +2,19 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import asdict, dataclass
 from statistics import fmean
 from typing import Any
 
+from dashboards.operator.banner import STARTING, above_for_now, at_risk, banner, overspent
+from dashboards.operator.holds import hold_view
 from dashboards.operator.links import link_rows
-from dashboards.operator.reasons import explain, holding
-from dashboards.operator.verdict import STARTING, above_for_now, at_risk, judge, overspent
+from dashboards.operator.reasons import explain
 from dashboards.operator.wording import Tone, Wording, alarm_message, counted, listing, sentence
 from model.rating.periods import Calendar
-from model.rating.rated_period import RatedPeriod
 from model.records.action import Alarm
+from model.records.evidence import Evidence
 from model.records.health import Health
 from model.records.link_health import LinkHealth
 from model.records.snapshot import Override, SensorReading
@@ -37,10 +38,12 @@ class Present:
     now_s: float
     status: Status | None
     health: Health
-    periods: Sequence[RatedPeriod] = ()
-    """The rated periods of tonight, or by day of last night."""
+    night: Evidence | None = None
+    """Tonight so far, or by day last night. None if the journal cannot be read."""
     alarms: Sequence[Alarm] = ()
     overrides: Sequence[Override] = ()
+    undecided: Container[str] = ()
+    """The turbines whose override is newer than `status`."""
     sensors: Sequence[SensorReading] = ()
     links: Sequence[LinkHealth] = ()
 
@@ -78,7 +81,7 @@ def live_view(present: Present) -> Json:
     name = "hour" if site.rules.standard == "ta_laerm" else "night"
     period = {"start_s": status.period_start_s, "end_s": status.period_end_s, "night": status.night}
     return view | {
-        "verdict": judge(status, present.periods, present.alarms, words)._asdict(),
+        "verdict": banner(status, present.night, present.alarms, words)._asdict(),
         "period": period | {"name": name},
         "night_end_s": calendar.night_at(status.time_s if status.night else status.period_end_s)[1],
         "totals": _totals(site, status, turbines, words),
@@ -123,7 +126,8 @@ def _turbines(present: Present, status: Status, words: Wording) -> list[Json]:
     rows = []
     for turbine in status.turbines:
         override = overrides.get(turbine.name)
-        tone, why = explain(turbine, status, override, words)
+        tone, why = explain(turbine, status, words)
+        decided = turbine.name not in present.undecided
         signals = {key: None if turbine.stale else getattr(turbine, key) for key in _SIGNALS}
         # Such a turbine is sent nothing, so no change of mode is to be expected.
         left_alone = turbine.reason in ("external_stop", "read_only")
@@ -131,7 +135,7 @@ def _turbines(present: Present, status: Status, words: Wording) -> list[Json]:
             {"kind": "turbine", "name": turbine.name, "title": words.turbine(turbine.name), **signals}
             | {"commanded": turbine.mode if left_alone else turbine.commanded, "tone": tone, "why": why}
             | {"binding_receiver": turbine.binding_receiver}
-            | {"override": override and holding(override, status.time_s, words)}
+            | {"hold": override and hold_view(override, turbine, status, decided, words)._asdict()}
         )
     return rows
 

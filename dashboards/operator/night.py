@@ -6,14 +6,16 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from dashboards.operator.verdict import overspent
+from dashboards.operator.banner import exceeded_at, overspent
+from dashboards.operator.holds import past_hold
 from dashboards.operator.wording import Tone, Wording, alarm_message, counted, duration, listing, sentence
-from model.records.action import Alarm, OverrideSpan
-from model.records.interval import UNKNOWN_MODE, Interval, TurbineInterval
+from model.records.evidence import Evidence
+from model.records.interval import UNKNOWN_MODE, TurbineInterval
 from model.records.night import Night, is_assumed
 from model.records.status import Status
 from model.section import STOP
 from model.site.site import Site
+from model.verdict import Cause, judge_journal
 
 Json = dict[str, Any]
 
@@ -23,24 +25,31 @@ _MOST_EVENTS = 200
 
 @dataclass(frozen=True)
 class NightRecord:
-    night: Night
-    intervals: Sequence[Interval]
-    alarms: Sequence[Alarm]
-    overrides: Sequence[OverrideSpan]
+    evidence: Evidence
     running: Status | None
     """The latest cycle, if this night is still going on."""
 
+    @property
+    def night(self) -> Night:
+        return self.evidence.nights[0]
 
-def night_view(site: Site, record: NightRecord, latest: date, receiver: str | None) -> Json:
+    @property
+    def lost_now(self) -> list[str]:
+        active = [alarm for alarm in self.evidence.alarms if alarm.cleared_s is None]
+        return overspent(self.running, active) if self.running else []
+
+
+def night_view(record: NightRecord, latest: date, receiver: str | None) -> Json:
     """`receiver` chooses the chart; without it, that is the one nearest its limit."""
-    night, words = record.night, Wording(site)
+    site, night = record.evidence.site, record.night
+    words = Wording(site)
     receivers = _receivers(record, words)
     nearest = min(
         receivers, key=lambda row: 999 if row["margin_db"] is None else row["margin_db"], default=None
     )
     charted = next((row for row in receivers if row["name"] == receiver), nearest)
     turbines = _turbines(site, record, words)
-    tone, summary = _summary(record, receivers, sum(row["lost_kwh"] for row in turbines))
+    tone, summary = _summary(record, words)
     past = (
         "Last night" if night.evening == latest else f"The night of {night.evening.day} {night.evening:%B %Y}"
     )
@@ -63,24 +72,30 @@ def night_view(site: Site, record: NightRecord, latest: date, receiver: str | No
     }
 
 
-def _summary(record: NightRecord, receivers: Sequence[Json], lost_kwh: float) -> tuple[Tone, str]:
-    night = record.night
+def _summary(record: NightRecord, words: Wording) -> tuple[Tone, str]:
+    evidence, night = record.evidence, record.night
+    turbines = evidence.by_turbine()
+    where = listing([words.receiver(name) for name in dict.fromkeys(exceeded_at(evidence) + record.lost_now)])
+    over = sentence(f"A limit was exceeded at {where}")
+    who = listing([words.turbine(name) for name, ran in turbines.items() if ran.above_permitted_s])
+    periods, unshown = counted(len(night.periods), "rated period"), "Compliance is not shown throughout:"
+    assumed = f"for {duration(night.unseen_s)} a turbine's level is assumed"
+    so_far = f"No exceedance found in {periods} so far." if night.periods else "No period has been rated yet."
+    findings: dict[Cause | None, tuple[Tone, str]] = {
+        "over_limit": ("critical", over),
+        "over_limit_assumed": ("critical", f"{over} Part of that level is assumed."),
+        "above_permitted": ("critical", f"{who} ran louder than the permit allows."),
+        "no_records": ("neutral", "No turbine was read in this night: compliance is not shown."),
+        "incomplete": ("warning", f"{unshown} part of the night was not seen or not rated."),
+        "running": ("neutral", so_far),
+        "assumed": ("warning", f"{unshown} {assumed}."),
+        "mode_unknown": ("warning", f"{unshown} a turbine's mode was not always known."),
+        None: ("ok", f"No limit was exceeded in {periods}."),
+    }
+    tone, finding = findings["over_limit" if record.lost_now else judge_journal(evidence).cause]
+    lost_kwh = sum(ran.lost_kwh for ran in turbines.values())
     lost = f"{lost_kwh:.0f} kWh" if lost_kwh < 9999.5 else f"{lost_kwh / 1000:.1f} MWh"
-    cost = f"{lost} given up."
-    exceeded = [row["title"] for row in receivers if any(period["exceeded"] for period in row["periods"])]
-    if exceeded:
-        return "critical", f"{sentence(f'A limit was exceeded at {listing(exceeded)}')} {cost}"
-    if not night.recorded:
-        return "neutral", "Nothing was recorded in this night."
-    if not night.periods:
-        return "neutral", f"No period has been rated{' yet' if record.running else ''}. {cost}"
-    held = f"No limit was exceeded in {counted(len(night.periods), 'rated period')}."
-    to_come_s = night.end_s - record.running.period_start_s if record.running else 0
-    if night.unrated_s > to_come_s:
-        return "neutral", f"{held} {duration(night.unrated_s - to_come_s)} of the night went unrated. {cost}"
-    if assumed := sum(map(is_assumed, night.periods)):
-        return "neutral", f"{held} In {assumed} of them a part was not seen, and is assumed. {cost}"
-    return "ok", f"{held} {cost}"
+    return tone, f"{finding} {lost} given up." if night.recorded else finding
 
 
 def _full_hours(site: Site, night: Night) -> list[float]:
@@ -91,14 +106,15 @@ def _full_hours(site: Site, night: Night) -> list[float]:
 
 def _receivers(record: NightRecord, words: Wording) -> list[Json]:
     cells: defaultdict[str, list[Json]] = defaultdict(list)
-    for period in record.night.periods:
+    # Without a reading, a level cannot reassure, though it can warn.
+    for period in record.night.periods if record.night.recorded else record.night.exceeded:
         span = _within(record.night, period.start_s, period.end_s) | {"assumed": is_assumed(period)}
         for level in period.levels:
             rating = {"rated_db": level.rated_db, "limit_db": level.limit_db, "exceeded": level.exceeded}
             cells[level.receiver].append(span | rating)
-    if status := record.running:
+    if record.night.recorded and (status := record.running):
         span = _within(record.night, status.period_start_s, status.period_end_s) | {"running": True}
-        lost = overspent(status, [alarm for alarm in record.alarms if alarm.cleared_s is None])
+        lost = record.lost_now
         for now in status.receivers:
             rating = {"rated_db": now.period_db, "limit_db": now.limit_db, "exceeded": now.name in lost}
             cells[now.name].append(span | rating)
@@ -125,9 +141,10 @@ def _chart(site: Site, record: NightRecord, receiver: Json) -> Json:
         for microphone in site.microphones
         if microphone.receiver == name
     }
-    for interval in record.intervals:
+    for interval in record.evidence.intervals:
         span = _within(record.night, interval.start_s, interval.end_s)
-        for levels in interval.receivers:
+        read = any(turbine.stale_s < interval.seen_s for turbine in interval.turbines)
+        for levels in interval.receivers if read else ():
             if levels.name == name:
                 permit["points"].append(span | {"level_db": levels.permit_db})
                 expected["points"].append(span | {"level_db": levels.expected_db})
@@ -150,11 +167,11 @@ def _line(title: str, tone: str, role: str | None) -> Json:
 
 
 def _turbines(site: Site, record: NightRecord, words: Wording) -> list[Json]:
-    used = {_main_mode(turbine) for interval in record.intervals for turbine in interval.turbines}
+    used = {_main_mode(turbine) for interval in record.evidence.intervals for turbine in interval.turbines}
     depths = {turbine.name: _depths(site, turbine.type, used) for turbine in site.turbines}
     spans: defaultdict[str, list[Json]] = defaultdict(list)
     lost_kwh: defaultdict[str, float] = defaultdict(float)
-    for interval in record.intervals:
+    for interval in record.evidence.intervals:
         span = _within(record.night, interval.start_s, interval.end_s)
         for turbine in interval.turbines:
             lost_kwh[turbine.name] += turbine.lost_kwh
@@ -202,7 +219,7 @@ def _look(turbine: TurbineInterval, depths: dict[str, float]) -> Json:
 
 def _events(record: NightRecord, words: Wording) -> Iterator[Json]:
     events: list[tuple[float, str, str]] = []
-    for alarm in record.alarms:
+    for alarm in record.evidence.alarms:
         title = words.alarm(alarm.kind, alarm.subject)
         events.append((alarm.raised_s, alarm.severity, f"{title} · {alarm_message(alarm)}"))
         if seen := alarm.acknowledgement:
@@ -211,12 +228,13 @@ def _events(record: NightRecord, words: Wording) -> Iterator[Json]:
             )
         if alarm.cleared_s is not None:
             events.append((alarm.cleared_s, "ok", f"{title}, cleared."))
-    for span in record.overrides:
-        held, turbine = span.override, words.turbine(span.override.turbine)
-        text = sentence(f"{turbine} held in {held.mode} by {held.by}: {held.reason}")
-        events.append((span.start_s, "neutral", text))
+    for span in record.evidence.overrides:
+        events.append((span.start_s, "neutral", past_hold(span, record.evidence.intervals, words)))
         if span.ended_by is not None:
-            events.append((span.end_s, "neutral", sentence(f"{turbine} released by {span.ended_by}")))
+            ended = (
+                f"{span.ended_by} ended {span.override.by}'s hold on {words.turbine(span.override.turbine)}"
+            )
+            events.append((span.end_s, "neutral", sentence(ended)))
     for time_s, tone, text in events:
         if record.night.start_s <= time_s < record.night.end_s:
             yield {"time_s": time_s, "tone": tone, "text": text}

@@ -3,36 +3,24 @@
 from typing import assert_never
 
 from dashboards.operator.wording import Tone, Wording, duration, sentence
-from model.records.snapshot import Override
 from model.records.status import Status, TurbineStatus
 
 RESTRICTED = ("budget", "ceiling", "permit", "fallback", "rescue")
 _UNRESTRICTED = ("day", "free")
 
 
-def explain(
-    turbine: TurbineStatus, status: Status, override: Override | None, words: Wording
-) -> tuple[Tone, str]:
-    tone, text = _reason(turbine, status, override, words)
-    if override and turbine.reason != "override":
-        text = f"{text} The hold in {override.mode} by {override.by} is not in effect."
+def explain(turbine: TurbineStatus, status: Status, words: Wording) -> tuple[Tone, str]:
+    tone, text = _reason(turbine, status, words)
     if turbine.above_permitted:
-        return "critical", f"Louder than its permitted night mode. {text}"
+        return "critical", f"Louder than its permitted night mode. {text}".strip()
     return tone, text
 
 
-def holding(override: Override, now_s: float, words: Wording) -> str:
-    until = words.moment(override.until_s, now_s)
-    return sentence(f"Held in {override.mode} by {override.by} until {until}: {override.reason}")
-
-
-def _reason(
-    turbine: TurbineStatus, status: Status, override: Override | None, words: Wording
-) -> tuple[Tone, str]:
+def _reason(turbine: TurbineStatus, status: Status, words: Wording) -> tuple[Tone, str]:
     receiver = words.receiver(turbine.binding_receiver) if turbine.binding_receiver else None
     for_whom = f" for {receiver}" if receiver else ""
     if turbine.commanded != turbine.mode:
-        if status.operation == "monitor" and turbine.reason in (*_UNRESTRICTED, *RESTRICTED):
+        if status.operation == "monitor" and turbine.reason in (*_UNRESTRICTED, *RESTRICTED, "override"):
             return "neutral", sentence(f"Advised to take {turbine.commanded}{for_whom}")
         if turbine.reason in _UNRESTRICTED:
             return "ok", f"Changing to {turbine.commanded}."
@@ -53,10 +41,8 @@ def _reason(
             action = "Stopped" if turbine.commanded == "stop" else "Below its fallback mode"
             return "warning", f"{action} to save the limit{f' at {receiver}' if receiver else ''}."
         case "override":
-            if override is None:
-                return "neutral", "Its hold has just ended."
-            allowed = "" if turbine.commanded == override.mode else f" The limits allow {turbine.commanded}."
-            return "neutral", holding(override, status.time_s, words) + allowed
+            # The hold has a line of its own.
+            return "neutral", ""
         case "stale":
             sampled_s = turbine.sampled_s
             silence = (

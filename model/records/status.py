@@ -87,4 +87,4 @@ class Status:
     turbines: tuple[TurbineStatus, ...]
     receivers: tuple[ReceiverStatus, ...]
     period_complete: bool | None = None
-    """Whether the service has seen all of the present period so far. The journal does not keep it."""
+    """Whether the service has seen all of the present period so far."""

@@ -1,10 +1,24 @@
 // The forms: token, acknowledgement, override.
 
 import * as api from "./api.js";
-import { byId, html } from "./dom.js";
+import { byId, html, show } from "./dom.js";
 import * as format from "./format.js";
 
 const NAME = "quietwind.name";
+
+const HOLD_OUTCOMES = {
+  true: ["ok", "It is followed."],
+  false: ["warning", "It is recorded, but not followed now."],
+  null: ["neutral", "It is recorded."],
+};
+
+/** A form's submission that needs the reader's consent, given with the button that it names. */
+class Question extends Error {
+  constructor(message, button) {
+    super(message);
+    this.button = button;
+  }
+}
 
 const field = (label, attributes) => html("label", label, html("input", attributes));
 const nameField = () =>
@@ -41,10 +55,11 @@ function ask({ title, text, fields = [], button, submit }) {
       dialog.close();
     } catch (error) {
       fault.textContent =
-        error instanceof api.Refusal
+        error instanceof api.Refusal || error instanceof Question
           ? error.message
           : "The service did not answer. Check on the page whether this took effect.";
       fault.hidden = false;
+      if (error instanceof Question) confirm.textContent = error.button;
     }
     confirm.disabled = false;
   };
@@ -108,8 +123,23 @@ export const askAcknowledge = (alarm) =>
       api.post("api/v1/alarms/acknowledge", { kind: alarm.kind, subject: alarm.subject, ...values }),
   });
 
-export const askHold = (turbine, present, untilS, enforcing) =>
-  askChange({
+/** Resolves to whether a hold was recorded. Another person's is replaced only after a second click. */
+export async function askHold(turbine, present, untilS, enforcing) {
+  const mayReplace = [];
+  let recorded = false;
+  async function send(values) {
+    try {
+      await api.post("api/v1/overrides", { turbine: turbine.name, may_replace: mayReplace, ...values });
+      recorded = true;
+    } catch (error) {
+      if (error.status !== 409) throw error;
+      const { hold } = (await api.get("page/live")).turbines.find(({ name }) => name === turbine.name);
+      if (!hold) return send(values);
+      mayReplace.push(hold.by);
+      throw new Question(`${turbine.title} already has a hold. ${hold.text} Replace it?`, "Replace it");
+    }
+  }
+  await askChange({
     title: `Hold ${turbine.title} in a mode`,
     text: `${enforcing ? "The mode is held as far as the limits and the permit allow." : "quietwind only monitors: this changes its advice, and no turbine."} Your name and reason are recorded.`,
     fields: [
@@ -131,13 +161,27 @@ export const askHold = (turbine, present, untilS, enforcing) =>
       field("Reason", { name: "reason", required: true, maxlength: 500 }),
     ],
     button: "Hold",
-    send: (values) => api.post("api/v1/overrides", { turbine: turbine.name, ...values }),
+    send,
   });
+  return recorded;
+}
+
+/** Stays open and up to date, since only the next cycle can tell whether a new hold fits. */
+export const tellHold = ({ name, title }) =>
+  tell(`Hold on ${title}`, html("span", { id: "hold-outcome", role: "status", "data-name": name }));
+
+export function showHoldOutcome({ live }) {
+  const outcome = byId("hold-outcome");
+  if (!outcome) return;
+  const hold = live.turbines.find(({ name }) => name === outcome.dataset.name)?.hold;
+  const [tone, finding] = HOLD_OUTCOMES[hold?.followed] ?? ["neutral", "This hold has ended."];
+  show(outcome, html("b", { class: `${tone} toned` }, finding), " ", hold?.text);
+}
 
 export const askRelease = (turbine) =>
   askChange({
     title: `Release ${turbine.title}`,
-    text: turbine.override,
+    text: turbine.hold.text,
     button: "Release",
     send: (values) => api.post("api/v1/overrides/release", { turbine: turbine.name, ...values }),
   });

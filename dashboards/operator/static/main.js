@@ -53,6 +53,7 @@ function draw() {
   if (byId("content").hidden) return;
   for (const showPart of [showAlarms, showReceivers, showTurbines, showMap, showNight, showLinks])
     showPart(view);
+  dialogs.showHoldOutcome(view);
 }
 
 async function refresh() {
@@ -127,12 +128,12 @@ const actions = {
   },
   token: () => changed(dialogs.askToken()),
   acknowledge: ({ name }) => changed(dialogs.askAcknowledge(named(view.live.alarms, name))),
-  hold({ name }) {
+  async hold({ name }) {
     const { site, live } = view;
-    const present = named(live.turbines, name).commanded;
-    return changed(
-      dialogs.askHold(named(site.turbines, name), present, live.night_end_s, site.operation === "enforce"),
-    );
+    const [turbine, present] = [named(site.turbines, name), named(live.turbines, name).commanded];
+    const asked = dialogs.askHold(turbine, present, live.night_end_s, site.operation === "enforce");
+    await changed(asked);
+    if (await asked) dialogs.tellHold(turbine);
   },
   release: ({ name }) => changed(dialogs.askRelease(named(view.live.turbines, name))),
 };

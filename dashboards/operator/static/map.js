@@ -125,7 +125,7 @@ function mark(item, size, selected) {
     svg(
       "title",
       item.kind
-        ? [`${item.title}: ${reading(item)}`, item.why ?? item.remark].filter(Boolean).join("\n")
+        ? [`${item.title}: ${reading(item)}`, item.why ?? item.remark, item.hold?.text].filter(Boolean).join("\n")
         : `${item.title}, a neighbour`,
     ),
     svg("circle", { class: "reach", r: 15 }),

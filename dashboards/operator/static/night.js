@@ -18,7 +18,7 @@ export function showNight(view) {
   if (!night)
     return show(section, html("p", { class: "soft" }, view.nightFault ?? "Reading the night's record."));
   const chartWidth = () => section.querySelector(".chart")?.clientWidth;
-  const draw = () => show(section, heading(view), night.recorded && record(view, chartWidth()));
+  const draw = () => show(section, heading(view), record(view, chartWidth()));
   const drawnAt = chartWidth();
   draw();
   // The chart's width is only known once its place is on the page.
@@ -90,14 +90,15 @@ function record(view, chartWidth) {
         key(...night.chart.lines.map((line) => [`solid line ${line.tone}`, line.title])),
       ),
     ],
-    title("Rated levels", "Stronger green is nearer the limit. * Partly assumed.", receivers.search),
+    night.receivers.length > 0 &&
+      title("Rated levels", "Stronger green is nearer the limit. * Partly assumed.", receivers.search),
     html(
       "div",
       { id: "hours" },
       receivers.rows.map((receiver) => hoursLane(night, receiver, extent)),
     ),
     receivers.more,
-    title("Modes", "The main mode of each 10 minutes", turbines.search),
+    night.turbines.length > 0 && title("Modes", "The main mode of each 10 minutes", turbines.search),
     html(
       "div",
       { id: "modes" },
@@ -139,11 +140,11 @@ function hoursLane(night, receiver, extent) {
   const cell = (period) => {
     const marginDb =
       period.rated_db === null || period.limit_db === null ? 99 : period.limit_db - period.rated_db;
-    const state = period.running ? "so far" : period.exceeded ? "exceeded" : "held";
+    const state = period.running ? "so far" : period.exceeded ? "exceeded" : period.assumed ? "not shown" : "kept";
     return html(
       "div",
       {
-        class: classes("hour", period.exceeded && "exceeded", period.running && "running"),
+        class: classes("hour", period.exceeded && "exceeded", period.running && "running", period.assumed && "assumed"),
         style: `${extent(period)}; --strength: ${Math.round(Math.max(8, Math.min(40, 40 - 9 * marginDb)))}%`,
         title: `${format.clock(period.start_s)} to ${format.clock(period.end_s)}: ${period.rated_db?.toFixed(2) ?? "silent"} of ${format.limit(period.limit_db)} dB, ${state}`,
       },

@@ -9,7 +9,7 @@ export function showTurbines(view) {
   // Costs count in coarse steps, or the rows would change places with every gust.
   const list = shortlist(view, "turbines", live.turbines, (turbine) => [
     urgency(turbine),
-    Number(Boolean(turbine.override)),
+    Number(Boolean(turbine.hold)),
     Math.round((turbine.loss_kw ?? 0) / 200),
   ]);
   show(
@@ -51,7 +51,12 @@ function row(view, turbine) {
       html("span", { class: "chip" }, turbine.mode ?? "unknown"),
       turbine.commanded !== turbine.mode && html("small", ` →\u00a0${turbine.commanded}`),
     ),
-    html("div", { class: classes("why", urgent && "toned", turbine.tone === "ok" && "soft") }, turbine.why),
+    html(
+      "div",
+      { class: "why" },
+      html("p", { class: classes(urgent && "toned", turbine.tone === "ok" && "soft") }, turbine.why),
+      turbine.hold && html("p", { class: turbine.hold.followed === false && "warning toned" }, turbine.hold.text),
+    ),
     html("div", { class: "number wind" }, format.wind(turbine.wind_ms)),
     html("div", { class: "number power" }, format.power(turbine.power_kw)),
     html(
@@ -64,8 +69,8 @@ function row(view, turbine) {
       { class: "action" },
       html(
         "button",
-        { type: "button", "data-action": turbine.override ? "release" : "hold", "data-name": turbine.name },
-        turbine.override ? "Release" : "Hold…",
+        { type: "button", "data-action": turbine.hold ? "release" : "hold", "data-name": turbine.name },
+        turbine.hold ? "Release" : "Hold…",
       ),
     ),
   );

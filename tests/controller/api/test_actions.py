@@ -30,6 +30,17 @@ def test_an_override_is_followed_recorded_and_released(farm):
     assert past["end"] == "2026-01-10T21:55:00+01:00"
 
 
+def test_a_client_can_keep_from_replacing_another_persons_override(farm):
+    def post(by, **more):
+        return farm.post("api/v1/overrides", **HOLD | {"by": by} | more)
+
+    assert [post("Ada", may_replace=[]).status_code for _ in range(2)] == [201, 201]
+    refused = post("Ben", may_replace=["Cem"])
+    assert (refused.status_code, "Ada has asked for T1 in hush" in refused.text) == (409, True)
+    assert post("Ben", may_replace=["Ada"]).status_code == post("Cem").status_code == 201
+    assert [span.override.by for span in farm.rig.journal.overrides()] == ["Ada", "Ada", "Ben", "Cem"]
+
+
 def test_overrides_that_ask_for_too_much_do_not_break_the_limit(farm):
     for turbine in ("T1", "T2"):
         farm.post("api/v1/overrides", **HOLD | {"turbine": turbine, "mode": "open"}).raise_for_status()

@@ -6,7 +6,7 @@ from dashboards.operator.live import Present, live_view
 from model.records.health import Health
 from model.records.link_health import LinkHealth
 from model.records.snapshot import SensorReading
-from tests.dashboards.operator.test_verdict import AHEAD, HALF_PAST_S, LOST, OVERSPENT, status
+from tests.dashboards.operator.test_banner import AHEAD, HALF_PAST_S, LOST, OVERSPENT, status
 from tests.support.sites import make_site
 
 SITE = make_site(microphones=[{"name": "garden", "receiver": "north"}])

@@ -1,35 +1,10 @@
-from datetime import date
-
 from dashboards.operator.night import NightRecord, night_view
-from model.rating.rated_period import RatedLevel, RatedPeriod
-from model.records.interval import Interval, ReceiverInterval, TurbineInterval
-from model.records.night import Night
+from tests.dashboards.operator.invented import AUTUMN, SITE, START_S, evidence, hour, interval
 from tests.support.sites import make_site, site_data
 
-SITE = make_site()
-AUTUMN = date(2025, 10, 25)
-START_S, END_S = SITE.nights.night_from(AUTUMN)
 
-
-def hour(index, rated_db=39.0, unseen_s=0):
-    levels = (
-        RatedLevel("north", 40, 30, 30, 30, False),
-        RatedLevel("east", 40, 39, 39, rated_db, rated_db > 40),
-    )
-    return RatedPeriod(START_S + 3600 * index, START_S + 3600 * (index + 1), "night", True, unseen_s, levels)
-
-
-def interval(index, **mode_s):
-    turbine = TurbineInterval("T1", 9, 1000, None, None, mode_s, {}, 0, 0, 0, 160, 25)
-    start_s = START_S + 600 * index
-    return Interval(
-        start_s, start_s + 600, 600, 600, 600, None, (turbine,), (ReceiverInterval("east", 40, 39, 38),)
-    )
-
-
-def view(periods, intervals=(), site=SITE):
-    night = Night(AUTUMN, START_S, END_S, tuple(periods), recorded=bool(periods))
-    return night_view(site, NightRecord(night, intervals, [], [], None), AUTUMN, None)
+def view(periods, intervals=(), site=SITE, **changes):
+    return night_view(NightRecord(evidence(periods, intervals, site=site, **changes), None), AUTUMN, None)
 
 
 def test_the_night_in_which_the_clocks_go_back_has_nine_hours():
@@ -42,11 +17,19 @@ def test_the_night_in_which_the_clocks_go_back_has_nine_hours():
 
 
 def test_a_night_is_green_only_if_all_of_it_was_seen():
-    assert view([])["summary"] == "Nothing was recorded in this night."
-    cut = view([hour(index) for index in range(7)])
-    assert cut["tone"] == "neutral"
-    assert "2 h of the night went unrated" in cut["summary"]
-    assert view([*map(hour, range(8)), hour(8, unseen_s=60)])["tone"] == "neutral"
+    for doubtful in (map(hour, range(7)), [*map(hour, range(8)), hour(8, unseen_s=60)]):
+        shown = view(doubtful)
+        assert (shown["tone"], shown["summary"][:23]) == ("warning", "Compliance is not shown")
+
+
+def test_a_night_in_which_nothing_was_read_shows_no_level_but_one_that_warns():
+    dead = [interval(0, {"stale_s": 600}, **{"": 600})]
+    unread = view([hour(index, unseen_s=3600) for index in range(9)], dead, recorded=False)
+    assert unread["summary"] == "No turbine was read in this night: compliance is not shown."
+    assert (unread["tone"], unread["receivers"], unread["chart"]) == ("neutral", [], None)
+    loud = view([hour(0, unseen_s=3600), hour(1, 41, unseen_s=3600)], dead, recorded=False)
+    assert (loud["tone"], len(loud["receivers"][1]["periods"])) == ("critical", 1)
+    assert [line["points"] for line in loud["chart"]["lines"]] == [[], []]
 
 
 def test_an_exceeded_hour_leads_the_summary_and_chooses_the_chart():

@@ -87,11 +87,13 @@ def test_holding_a_turbine_and_acknowledging_an_alarm(visit, farm):
     seen.fill("Hold", mode="hush", until="2026-01-10T23:30", reason=AWKWARD, by="Ada", token="wrong")
     expect(page.get_by_role("alert")).to_have_text("The service does not know this token.")
     seen.fill("Hold", token=TOKEN)
-    expect(page.get_by_role("dialog")).to_be_hidden()
+    expect(page.get_by_role("status")).to_contain_text("The next cycle decides")
     assert farm.rig.service.overrides[0].until_s == farm.rig.at("2026-01-10T23:30")
 
     farm.rig.farm.inject("T2", Defect.DEAD)
     farm.run(5 * 60)
+    expect(page.get_by_role("status")).to_contain_text("It is followed.")
+    seen.fill("Close")
     expect(seen.row("turbines", "T1")).to_contain_text(f"Held in hush by Ada until 23:30: {AWKWARD}")
     expect(seen.row("turbines", "T2")).to_contain_text("No data for")
     expect(seen.headline).not_to_have_text("Tonight is safe")
@@ -101,8 +103,19 @@ def test_holding_a_turbine_and_acknowledging_an_alarm(visit, farm):
     expect(alarm).to_contain_text("Acknowledged by Ada")
     seen.row("turbines", "T1").get_by_role("button", name="Release").click()
     seen.fill("Release", by="Ben")
-    expect(page.locator(".events")).to_contain_text("T1 released by Ben.")
+    expect(page.locator(".events")).to_contain_text("Ben ended Ada's hold on T1.")
     assert farm.rig.service.overrides == ()
+
+    seen.row("turbines", "T2").get_by_role("button", name="Hold").click()
+    farm.post("api/v1/overrides", turbine="T2", mode="stop", until="2026-01-11", by="Ada", reason="ice")
+    seen.fill("Hold", mode="soft", reason="test")
+    expect(page.get_by_role("alert")).to_contain_text("Ada asked for stop until 00:00: ice.")
+    assert [hold.by for hold in farm.rig.service.overrides] == ["Ada"]
+    assert seen.errors.pop().endswith("409 (Conflict)")
+    seen.fill("Replace it")
+    expect(page.get_by_role("status")).to_contain_text("Not followed: the turbine cannot be read.")
+    assert [hold.by for hold in farm.rig.service.overrides] == ["Ben"]
+    expect(seen.row("turbines", "T2")).not_to_contain_text("Held")
     seen.assert_clean()
 
 
@@ -139,7 +152,7 @@ def test_a_past_night_and_its_export(visit, tmp_path):
         )
 
         page.get_by_label("Night before").click()
-        expect(night).to_contain_text("Nothing was recorded in this night.")
+        expect(night).to_contain_text("No turbine was read in this night")
         page.reload()
         expect(night.locator("h2")).to_have_text("The night of 9 January 2026")
         page.get_by_label("Evening of the night").fill("2026-01-10")

@@ -1,0 +1,135 @@
+"""The one sentence that says whether tonight is safe, and the one that says why."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from dashboards.operator.reasons import RESTRICTED
+from dashboards.operator.wording import Tone, Wording, counted, listing, sentence
+from model.records.action import Alarm
+from model.records.evidence import Evidence
+from model.records.status import ReceiverStatus, Status
+from model.verdict import Verdict, judge, judge_journal
+
+# A share that is 1 but for the rounding of a long sum still fits.
+_WHOLE = 1 + 1e-6
+
+
+class Banner(NamedTuple):
+    tone: Tone
+    headline: str
+    detail: str
+
+
+STARTING = Banner("neutral", "Starting", "The first cycle has not been completed yet.")
+
+
+def overspent(status: Status, alarms: Sequence[Alarm]) -> list[str]:
+    """The receivers whose running period is already lost.
+
+    The budget is charged more than the record will show, so it takes the step's alarm to be sure.
+    """
+    alarmed = {alarm.subject for alarm in alarms if alarm.kind == "limit_exceeded"}
+    return [
+        each.name for each in status.receivers if each.name in alarmed and (each.budget_used or 0) > _WHOLE
+    ]
+
+
+def above_for_now(receiver: ReceiverStatus, status: Status) -> bool:
+    """The mean so far reads above the limit, which only the mean of the whole period must hold."""
+    if receiver.limit_db is None or receiver.period_db is None or receiver.budget_used is None:
+        return False
+    elapsed = (status.time_s - status.period_start_s) / (status.period_end_s - status.period_start_s)
+    return receiver.budget_used > elapsed and round(receiver.period_db, 1) > receiver.limit_db
+
+
+def at_risk(receiver: ReceiverStatus, status: Status) -> bool:
+    """Under `monitor` nothing is held, so the worst case says nothing about what will happen."""
+    return status.operation == "enforce" and not status.fits and (receiver.budget_reserved or 0) > _WHOLE
+
+
+def exceeded_at(night: Evidence) -> list[str]:
+    periods = night.nights[0].exceeded
+    return [level.receiver for period in periods for level in period.levels if level.exceeded]
+
+
+def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], words: Wording) -> Banner:
+    """`night` is tonight so far, or by day last night; None if the journal cannot be read."""
+    verdict = judge_journal(night) if night else judge([])
+    exceeded = [*(exceeded_at(night) if night else ()), *overspent(status, alarms)]
+    where = sentence(f"At {listing([words.receiver(name) for name in dict.fromkeys(exceeded)])}")
+    enforcing = status.operation == "enforce"
+    unheld = "" if enforcing else " quietwind only monitors: it commands nothing and guarantees nothing."
+
+    if status.night and exceeded:
+        return Banner("critical", "A limit was exceeded tonight", where + unheld)
+    if enforcing and not status.fits:
+        risked = listing([words.receiver(each.name) for each in status.receivers if at_risk(each, status)])
+        detail = sentence(f"The worst case no longer fits{f' at {risked}' if risked else ''}")
+        return Banner("critical", "A limit is at risk", detail)
+    if not status.night:
+        begins = f"The night begins at {words.clock(status.period_end_s)}."
+        if exceeded:
+            return Banner("warning", "A limit was exceeded last night", f"{where} {begins}")
+        if verdict.outcome == "exceeded":
+            return Banner("warning", "A permitted mode was exceeded last night", begins)
+        past = "No limit was exceeded" if verdict.outcome == "kept" else "Compliance is not shown for"
+        return _with_alarms("neutral", "Daytime", "Daytime", f"{begins} {past} last night.{unheld}", alarms)
+
+    wrong = [t.name for t in status.turbines if t.reason == "not_following" or t.above_permitted]
+    if wrong:
+        who = listing([words.turbine(name) for name in wrong])
+        detail = sentence(f"Not every turbine is in the mode that it should be in: {who}")
+        return Banner("critical", "A turbine is in the wrong mode", detail + unheld)
+    if verdict.outcome == "exceeded":
+        return Banner("critical", "A permitted mode was exceeded tonight", f"See the night below.{unheld}")
+    if all(turbine.stale for turbine in status.turbines):
+        return Banner("warning", "No turbine can be read", f"Every level is assumed.{unheld}")
+    doubt = _doubt(status, night, verdict)
+    if not enforcing:
+        return _monitored(status, alarms, words, doubt, unheld)
+    down = _turned_down(status, words)
+    if doubt:
+        return _with_alarms("neutral", "Safe from now on", "Safe from now on", f"{doubt} {down}", alarms)
+    detail = f"Every limit holds, whatever the wind does. {down}"
+    return _with_alarms("ok", "Tonight is safe", "The limits hold", detail, alarms)
+
+
+def _doubt(status: Status, night: Evidence | None, verdict: Verdict) -> str:
+    """Why the night so far is not shown to be kept, if it is not. Its first seconds have no record yet."""
+    if night is None:
+        return "Tonight's record cannot be read."
+    outage = any(gap.turbine is None for gap in night.gaps)
+    unrecorded = night.nights[0].periods and {"no_records", "incomplete"} & {*verdict.causes}
+    if outage or unrecorded or status.period_complete is False:
+        return "Part of tonight was not seen, so compliance is not shown for it."
+    if {"assumed", "mode_unknown"} & {*verdict.causes} or night.gaps or any(t.stale for t in status.turbines):
+        return "For part of tonight a turbine's level or mode is assumed."
+    return ""
+
+
+def _monitored(status: Status, alarms: Sequence[Alarm], words: Wording, doubt: str, unheld: str) -> Banner:
+    ahead = [words.receiver(each.name) for each in status.receivers if above_for_now(each, status)]
+    if ahead:
+        detail = " ".join(filter(None, [sentence(f"At {listing(ahead)}"), doubt]))
+        return Banner("warning", "Heading over a limit", detail + unheld)
+    headline = "No exceedance found so far" if doubt else "Within the limits so far"
+    return _with_alarms("neutral", headline, headline, (doubt + unheld).strip(), alarms)
+
+
+def _with_alarms(tone: Tone, headline: str, short: str, detail: str, alarms: Sequence[Alarm]) -> Banner:
+    """Red is kept for the limits. A warning that someone has acknowledged no longer colours the verdict."""
+    if any(alarm.severity == "critical" or alarm.acknowledgement is None for alarm in alarms):
+        return Banner("warning", f"{short}, with {counted(len(alarms), 'alarm')}", detail)
+    return Banner(tone, headline, detail)
+
+
+def _turned_down(status: Status, words: Wording) -> str:
+    down = [t for t in status.turbines if t.reason in RESTRICTED]
+    if not down:
+        return "No turbine is turned down for them."
+    binding = Counter(turbine.binding_receiver for turbine in down if turbine.binding_receiver)
+    receivers = listing([words.receiver(name) for name, _ in binding.most_common()])
+    share = "All" if 1 < len(down) == len(status.turbines) else f"{len(down)} of"
+    which = f"{share} {counted(len(status.turbines), 'turbine')} {'is' if len(down) == 1 else 'are'}"
+    return sentence(f"{which} turned down{f' for {receivers}' if receivers else ''}")

@@ -1,0 +1,117 @@
+from dataclasses import replace
+from typing import get_args
+
+import pytest
+
+from dashboards.operator.banner import banner
+from dashboards.operator.reasons import explain
+from dashboards.operator.wording import Wording, listing
+from model.records.action import Acknowledgement, Alarm
+from model.records.evidence import Gap
+from model.records.status import Reason
+from tests.dashboards.operator.invented import START_S, evidence, hour, interval
+from tests.support.records import MIDNIGHT_S, cycle
+from tests.support.sites import make_site, site_data
+
+NORTH, EAST = site_data()["receivers"]
+WORDS = Wording(make_site(receivers=[NORTH | {"label": "Mill Farm"}, EAST]))
+HALF_PAST_S = MIDNIGHT_S + 1800
+
+
+def status(north=None, turbine=None, **changes):
+    usual = cycle(HALF_PAST_S, **turbine or {}).status
+    return replace(
+        usual, receivers=(replace(usual.receivers[0], **north or {}), usual.receivers[1]), **changes
+    )
+
+
+def tonight(*periods, **changes):
+    return evidence(periods, made_s=START_S + 3600 * len(periods) + 1800, **changes)
+
+
+def alarm(kind="stale", subject="T1", severity="warning", acknowledged=False):
+    seen = Acknowledgement(HALF_PAST_S, kind, subject, "Ada") if acknowledged else None
+    return Alarm(kind, subject, "", severity, MIDNIGHT_S, None, seen)
+
+
+OVERSPENT = {"budget_used": 1.01, "budget_reserved": 1.3}
+AHEAD = {"budget_used": 0.6, "period_db": 40.8}
+LOST = alarm("limit_exceeded", "north", "critical")
+
+TONIGHT = tonight(hour(0))
+LOUD = tonight(hour(0, 40.2))
+OUTAGE = tonight(gaps=[Gap(START_S, START_S + 900, 900, None)])
+ABOVE = tonight(intervals=[interval(0, {"above_permitted_s": 300}, open=600)])
+DEAD = replace(status(), turbines=[replace(each, stale=True, reason="stale") for each in status().turbines])
+GRAVE = alarm(severity="critical", acknowledged=True)
+
+CASES = [
+    (status(), TONIGHT, [], "ok", "Tonight is safe"),
+    (status(), tonight(recorded=False), [], "ok", "Tonight is safe"),
+    (status(AHEAD), TONIGHT, [], "ok", "Tonight is safe"),
+    (status(), LOUD, [], "critical", "A limit was exceeded tonight"),
+    (status(OVERSPENT, fits=False), TONIGHT, [LOST], "critical", "A limit was exceeded tonight"),
+    (status(OVERSPENT, fits=False), TONIGHT, [], "critical", "A limit is at risk"),
+    (status(turbine={"reason": "not_following"}), TONIGHT, [], "critical", "A turbine is in the wrong mode"),
+    (status(turbine={"above_permitted": True}), TONIGHT, [], "critical", "A turbine is in the wrong mode"),
+    (status(), ABOVE, [], "critical", "A permitted mode was exceeded tonight"),
+    (status(), OUTAGE, [], "neutral", "Safe from now on"),
+    (status(), None, [], "neutral", "Safe from now on"),
+    (status(period_complete=False), TONIGHT, [], "neutral", "Safe from now on"),
+    (status(), tonight(hour(0, unseen_s=60)), [], "neutral", "Safe from now on"),
+    (DEAD, TONIGHT, [], "warning", "No turbine can be read"),
+    (status(), TONIGHT, [alarm()], "warning", "The limits hold, with 1 alarm"),
+    (status(), TONIGHT, [alarm(acknowledged=True)], "ok", "Tonight is safe"),
+    (status(), TONIGHT, [GRAVE, alarm()], "warning", "The limits hold, with 2 alarms"),
+    (status(), TONIGHT, [GRAVE], "warning", "The limits hold, with 1 alarm"),
+    (status(operation="monitor"), TONIGHT, [], "neutral", "Within the limits so far"),
+    (status(operation="monitor"), OUTAGE, [], "neutral", "No exceedance found so far"),
+    (replace(DEAD, operation="monitor"), TONIGHT, [], "warning", "No turbine can be read"),
+    (status(AHEAD, operation="monitor"), TONIGHT, [], "warning", "Heading over a limit"),
+    (status(night=False), evidence([hour(0)]), [], "neutral", "Daytime"),
+    (status(night=False), evidence([hour(0, 40.2)]), [], "warning", "A limit was exceeded last night"),
+]
+
+
+@pytest.mark.parametrize(("now", "night", "alarms", "tone", "headline"), CASES)
+def test_the_banner(now, night, alarms, tone, headline):
+    assert banner(now, night, alarms, WORDS)[:2] == (tone, headline)
+
+
+def test_the_banner_names_the_receiver_by_its_label():
+    assert banner(status(), TONIGHT, [], WORDS).detail.endswith(
+        "All 2 turbines are turned down for Mill Farm."
+    )
+    assert banner(status(OVERSPENT), TONIGHT, [LOST], WORDS).detail == "At Mill Farm."
+    assert banner(status(OVERSPENT, fits=False), TONIGHT, [], WORDS).detail.endswith("fits at Mill Farm.")
+
+
+@pytest.mark.parametrize(
+    ("recorded", "finding"),
+    [(True, "No limit was exceeded last night."), (False, "Compliance is not shown for last night.")],
+)
+def test_by_day_it_gives_the_nights_start_and_last_nights_verdict(recorded, finding):
+    last_night = evidence(map(hour, range(9)), recorded=recorded)
+    # The period ends at 01:00 UTC, and Berlin is an hour ahead in winter.
+    assert (
+        banner(status(night=False), last_night, [], WORDS).detail == f"The night begins at 02:00. {finding}"
+    )
+
+
+def test_monitoring_never_claims_a_guarantee_or_a_command():
+    advised = status(turbine={"mode": "open"}, operation="monitor")
+    assert "guarantees nothing" in banner(advised, TONIGHT, [], WORDS).detail
+    assert explain(advised.turbines[0], advised, WORDS)[1] == "Advised to take soft for Mill Farm."
+
+
+def test_each_reason_has_words_of_its_own():
+    statuses = [status(turbine={"reason": reason}) for reason in get_args(Reason)]
+    assert len({explain(now.turbines[0], now, WORDS)[1] for now in statuses}) == len(statuses)
+
+
+@pytest.mark.parametrize(
+    ("titles", "text"),
+    [("", ""), ("a", "a"), ("ab", "a and b"), ("abc", "a, b and c"), ("abcd", "a, b and 2 more")],
+)
+def test_listing(titles, text):
+    assert listing(list(titles)) == text
