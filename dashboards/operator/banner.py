@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from dashboards.operator.reasons import RESTRICTED
-from dashboards.operator.wording import Tone, Wording, counted, listing, sentence
+from dashboards.operator.sentences import Colour, Titles, counted, listing, sentence
 from model.records.action import Alarm
 from model.records.evidence import Evidence
 from model.records.status import ReceiverStatus, Status
@@ -16,12 +16,12 @@ _WHOLE = 1 + 1e-6
 
 
 class Banner(NamedTuple):
-    tone: Tone
+    tone: Colour
     headline: str
     detail: str
 
 
-STARTING = Banner("neutral", "Starting", "The first cycle has not been completed yet.")
+STARTING = Banner("muted", "Starting", "The first cycle has not been completed yet.")
 
 
 def overspent(status: Status, alarms: Sequence[Alarm]) -> list[str]:
@@ -53,7 +53,7 @@ def exceeded_at(night: Evidence) -> list[str]:
     return [level.receiver for period in periods for level in period.levels if level.exceeded]
 
 
-def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], words: Wording) -> Banner:
+def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], words: Titles) -> Banner:
     """`night` is tonight so far, or by day last night; None if the journal cannot be read."""
     verdict = judge_journal(night) if night else judge([])
     exceeded = [*(exceeded_at(night) if night else ()), *overspent(status, alarms)]
@@ -62,37 +62,37 @@ def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], word
     unheld = "" if enforcing else " quietwind only monitors: it commands nothing and guarantees nothing."
 
     if status.night and exceeded:
-        return Banner("critical", "A limit was exceeded tonight", where + unheld)
+        return Banner("bad", "A limit was exceeded tonight", where + unheld)
     if enforcing and not status.fits:
         risked = listing([words.receiver(each.name) for each in status.receivers if at_risk(each, status)])
         detail = sentence(f"The worst case no longer fits{f' at {risked}' if risked else ''}")
-        return Banner("critical", "A limit is at risk", detail)
+        return Banner("bad", "A limit is at risk", detail)
     if not status.night:
-        begins = f"The night begins at {words.clock(status.period_end_s)}."
+        begins = f"The night begins at {words.time(status.period_end_s)}."
         if exceeded:
-            return Banner("warning", "A limit was exceeded last night", f"{where} {begins}")
+            return Banner("warn", "A limit was exceeded last night", f"{where} {begins}")
         if verdict.outcome == "exceeded":
-            return Banner("warning", "A permitted mode was exceeded last night", begins)
+            return Banner("warn", "A permitted mode was exceeded last night", begins)
         past = "No limit was exceeded" if verdict.outcome == "kept" else "Compliance is not shown for"
-        return _with_alarms("neutral", "Daytime", "Daytime", f"{begins} {past} last night.{unheld}", alarms)
+        return _with_alarms("muted", "Daytime", "Daytime", f"{begins} {past} last night.{unheld}", alarms)
 
     wrong = [t.name for t in status.turbines if t.reason == "not_following" or t.above_permitted]
     if wrong:
         who = listing([words.turbine(name) for name in wrong])
         detail = sentence(f"Not every turbine is in the mode that it should be in: {who}")
-        return Banner("critical", "A turbine is in the wrong mode", detail + unheld)
+        return Banner("bad", "A turbine is in the wrong mode", detail + unheld)
     if verdict.outcome == "exceeded":
-        return Banner("critical", "A permitted mode was exceeded tonight", f"See the night below.{unheld}")
+        return Banner("bad", "A permitted mode was exceeded tonight", f"See the night below.{unheld}")
     if all(turbine.stale for turbine in status.turbines):
-        return Banner("warning", "No turbine can be read", f"Every level is assumed.{unheld}")
+        return Banner("warn", "No turbine can be read", f"Every level is assumed.{unheld}")
     doubt = _doubt(status, night, verdict)
     if not enforcing:
         return _monitored(status, alarms, words, doubt, unheld)
     down = _turned_down(status, words)
     if doubt:
-        return _with_alarms("neutral", "Safe from now on", "Safe from now on", f"{doubt} {down}", alarms)
+        return _with_alarms("muted", "Safe from now on", "Safe from now on", f"{doubt} {down}", alarms)
     detail = f"Every limit holds, whatever the wind does. {down}"
-    return _with_alarms("ok", "Tonight is safe", "The limits hold", detail, alarms)
+    return _with_alarms("good", "Tonight is safe", "The limits hold", detail, alarms)
 
 
 def _doubt(status: Status, night: Evidence | None, verdict: Verdict) -> str:
@@ -108,23 +108,23 @@ def _doubt(status: Status, night: Evidence | None, verdict: Verdict) -> str:
     return ""
 
 
-def _monitored(status: Status, alarms: Sequence[Alarm], words: Wording, doubt: str, unheld: str) -> Banner:
+def _monitored(status: Status, alarms: Sequence[Alarm], words: Titles, doubt: str, unheld: str) -> Banner:
     ahead = [words.receiver(each.name) for each in status.receivers if above_for_now(each, status)]
     if ahead:
         detail = " ".join(filter(None, [sentence(f"At {listing(ahead)}"), doubt]))
-        return Banner("warning", "Heading over a limit", detail + unheld)
+        return Banner("warn", "Heading over a limit", detail + unheld)
     headline = "No exceedance found so far" if doubt else "Within the limits so far"
-    return _with_alarms("neutral", headline, headline, (doubt + unheld).strip(), alarms)
+    return _with_alarms("muted", headline, headline, (doubt + unheld).strip(), alarms)
 
 
-def _with_alarms(tone: Tone, headline: str, short: str, detail: str, alarms: Sequence[Alarm]) -> Banner:
+def _with_alarms(tone: Colour, headline: str, short: str, detail: str, alarms: Sequence[Alarm]) -> Banner:
     """Red is kept for the limits. A warning that someone has acknowledged no longer colours the verdict."""
     if any(alarm.severity == "critical" or alarm.acknowledgement is None for alarm in alarms):
-        return Banner("warning", f"{short}, with {counted(len(alarms), 'alarm')}", detail)
+        return Banner("warn", f"{short}, with {counted(len(alarms), 'alarm')}", detail)
     return Banner(tone, headline, detail)
 
 
-def _turned_down(status: Status, words: Wording) -> str:
+def _turned_down(status: Status, words: Titles) -> str:
     down = [t for t in status.turbines if t.reason in RESTRICTED]
     if not down:
         return "No turbine is turned down for them."

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dashboards.operator.wording import Wording, duration, sentence
+from dashboards.operator.sentences import Titles, sentence
 from model.records.action import OverrideSpan
 from model.records.interval import INTERVAL_S, Interval
 from model.records.snapshot import Override
@@ -31,11 +31,11 @@ class HoldView(NamedTuple):
 
 
 def hold_view(
-    override: Override, turbine: TurbineStatus, status: Status, decided: bool, words: Wording
+    override: Override, turbine: TurbineStatus, status: Status, decided: bool, words: Titles
 ) -> HoldView:
     """`decided` says whether the cycle of `status` knew this hold. Some obstacles are plain before that."""
     mode, by = override.mode, override.by
-    terms = sentence(f"until {words.moment(override.until_s, status.time_s)}: {override.reason}")
+    terms = sentence(f"until {words.near(override.until_s, status.time_s)}: {override.reason}")
     asked = f"{by} asked for {mode} {terms}"
     obstacle = "monitor" if status.operation == "monitor" else (decided and turbine.hold) or turbine.reason
     if obstacle in WHY_NOT:
@@ -49,7 +49,7 @@ def hold_view(
     return HoldView(by, True, f"Held in {mode} by {by} {terms}")
 
 
-def past_hold(span: OverrideSpan, intervals: Sequence[Interval], words: Wording) -> str:
+def past_hold(span: OverrideSpan, intervals: Sequence[Interval], words: Titles) -> str:
     """A hold as the night's events tell it. `intervals` are those of the night."""
     override, turbine = span.override, words.turbine(span.override.turbine)
     asked_s = followed_s = 0.0
@@ -64,5 +64,9 @@ def past_hold(span: OverrideSpan, intervals: Sequence[Interval], words: Wording)
         asked = sentence(f"{override.by} asked for {turbine} in {override.mode}: {override.reason}")
         return f"{asked} The night's record does not show it followed."
     # The records are of ten minutes, and a turbine takes its time to switch.
-    part = f" for {duration(followed_s)} of {duration(asked_s)}" if asked_s - followed_s > INTERVAL_S else ""
+    part = (
+        f" for {words.duration(followed_s)} of {words.duration(asked_s)}"
+        if asked_s - followed_s > INTERVAL_S
+        else ""
+    )
     return sentence(f"{turbine} held in {override.mode} by {override.by}{part}: {override.reason}")

@@ -11,8 +11,15 @@ from dashboards.operator.banner import STARTING, above_for_now, at_risk, banner,
 from dashboards.operator.holds import hold_view
 from dashboards.operator.links import link_rows
 from dashboards.operator.reasons import explain
-from dashboards.operator.wording import Tone, Wording, alarm_message, counted, listing, sentence
-from model.rating.periods import Calendar
+from dashboards.operator.sentences import (
+    SEVERITY_TONES,
+    Colour,
+    Titles,
+    alarm_message,
+    counted,
+    listing,
+    sentence,
+)
 from model.records.action import Alarm
 from model.records.evidence import Evidence
 from model.records.health import Health
@@ -68,7 +75,7 @@ def site_view(site: Site) -> Json:
 
 def live_view(present: Present) -> Json:
     site, status, health = present.site, present.status, present.health
-    words = Wording(site)
+    words = Titles(site)
     view = {
         "time_s": present.now_s if status is None else status.time_s,
         "overdue": _overdue(health),
@@ -77,13 +84,11 @@ def live_view(present: Present) -> Json:
     if status is None:
         return view | {"verdict": STARTING._asdict(), "period": None}
     turbines = _turbines(present, status, words)
-    calendar = Calendar(site)
-    name = "hour" if site.rules.standard == "ta_laerm" else "night"
     period = {"start_s": status.period_start_s, "end_s": status.period_end_s, "night": status.night}
     return view | {
         "verdict": banner(status, present.night, present.alarms, words)._asdict(),
-        "period": period | {"name": name},
-        "night_end_s": calendar.night_at(status.time_s if status.night else status.period_end_s)[1],
+        "period": period | {"name": site.standard.words.period},
+        "night_end_s": site.nights.night_ahead(status.time_s)[1],
         "totals": _totals(site, status, turbines, words),
         "turbines": turbines,
         "receivers": _receivers(present, status, words),
@@ -102,7 +107,7 @@ def _place(item: Turbine | Receiver | Neighbour) -> Json:
     return {"name": item.name, "title": item.title, "x": item.x, "y": item.y}
 
 
-def _alarms(alarms: Iterable[Alarm], words: Wording) -> list[Json]:
+def _alarms(alarms: Iterable[Alarm], words: Titles) -> list[Json]:
     def urgency(alarm: Alarm) -> tuple[bool, bool, float]:
         return alarm.acknowledgement is not None, alarm.severity != "critical", -alarm.raised_s
 
@@ -113,7 +118,7 @@ def _alarms(alarms: Iterable[Alarm], words: Wording) -> list[Json]:
             "subject": alarm.subject,
             "title": words.alarm(alarm.kind, alarm.subject),
             "message": alarm_message(alarm),
-            "severity": alarm.severity,
+            "tone": SEVERITY_TONES[alarm.severity],
             "raised_s": alarm.raised_s,
             "acknowledged_by": alarm.acknowledgement and alarm.acknowledgement.by,
         }
@@ -121,7 +126,7 @@ def _alarms(alarms: Iterable[Alarm], words: Wording) -> list[Json]:
     ]
 
 
-def _turbines(present: Present, status: Status, words: Wording) -> list[Json]:
+def _turbines(present: Present, status: Status, words: Titles) -> list[Json]:
     overrides = {override.turbine: override for override in present.overrides}
     rows = []
     for turbine in status.turbines:
@@ -140,7 +145,7 @@ def _turbines(present: Present, status: Status, words: Wording) -> list[Json]:
     return rows
 
 
-def _receivers(present: Present, status: Status, words: Wording) -> list[Json]:
+def _receivers(present: Present, status: Status, words: Titles) -> list[Json]:
     site = present.site
     shares = {receiver.name for receiver in site.receivers if receiver.farm_limit_db is not None}
     microphones, lost = _microphones(present), overspent(status, present.alarms)
@@ -151,7 +156,7 @@ def _receivers(present: Present, status: Status, words: Wording) -> list[Json]:
     for receiver in status.receivers:
         tone, remark = _standing(receiver, status, bound[receiver.name])
         if receiver.name in lost:
-            tone, remark = "critical", "Its limit is exceeded."
+            tone, remark = "bad", "Its limit is exceeded."
         if status.night and receiver.name in shares:
             remark = " ".join(filter(None, [remark, "The limit is on the farm's share; “now” is the total."]))
         rows.append(
@@ -162,9 +167,9 @@ def _receivers(present: Present, status: Status, words: Wording) -> list[Json]:
     return rows
 
 
-def _standing(receiver: ReceiverStatus, status: Status, bound: Sequence[str]) -> tuple[Tone, str]:
+def _standing(receiver: ReceiverStatus, status: Status, bound: Sequence[str]) -> tuple[Colour, str]:
     if at_risk(receiver, status):
-        return "critical", "Its limit is at risk."
+        return "bad", "Its limit is at risk."
     enforcing = status.operation == "enforce"
     remarks = []
     if bound:
@@ -172,9 +177,9 @@ def _standing(receiver: ReceiverStatus, status: Status, bound: Sequence[str]) ->
         remarks.append(sentence(f"{'Turns' if enforcing else 'Would turn'} down {which}"))
     if above_for_now(receiver, status):
         if not enforcing:
-            return "warning", " ".join(["Heading over its limit.", *remarks])
+            return "warn", " ".join(["Heading over its limit.", *remarks])
         remarks.append("Above for now; will even out.")
-    return "down" if bound else "ok", " ".join(remarks)
+    return "down" if bound else "good", " ".join(remarks)
 
 
 def _enforced_db(site: Site, receiver: ReceiverStatus) -> float | None:
@@ -198,7 +203,7 @@ def _microphones(present: Present) -> dict[str, list[Json]]:
     return found
 
 
-def _totals(site: Site, status: Status, turbines: Sequence[Json], words: Wording) -> Json:
+def _totals(site: Site, status: Status, turbines: Sequence[Json], words: Titles) -> Json:
     def known(key: str) -> list[float]:
         return [turbine[key] for turbine in turbines if turbine[key] is not None]
 
@@ -208,10 +213,10 @@ def _totals(site: Site, status: Status, turbines: Sequence[Json], words: Wording
     )
     tones = [turbine["tone"] for turbine in turbines]
     counts = {
-        "free": tones.count("ok"),
+        "free": tones.count("good"),
         "turned down": tones.count("down"),
-        "advised" if status.operation == "monitor" else "held or not commanded": tones.count("neutral"),
-        "to look at": tones.count("warning") + tones.count("critical"),
+        "advised" if status.operation == "monitor" else "held or not commanded": tones.count("muted"),
+        "to look at": tones.count("warn") + tones.count("bad"),
     }
     return {
         "closest": closest and asdict(closest) | {"title": words.receiver(closest.name)},

@@ -8,7 +8,15 @@ from typing import Any
 
 from dashboards.operator.banner import exceeded_at, overspent
 from dashboards.operator.holds import past_hold
-from dashboards.operator.wording import Tone, Wording, alarm_message, counted, duration, listing, sentence
+from dashboards.operator.sentences import (
+    SEVERITY_TONES,
+    Colour,
+    Titles,
+    alarm_message,
+    counted,
+    listing,
+    sentence,
+)
 from model.records.evidence import Evidence
 from model.records.interval import UNKNOWN_MODE, TurbineInterval
 from model.records.night import Night, is_assumed
@@ -42,7 +50,7 @@ class NightRecord:
 def night_view(record: NightRecord, latest: date, receiver: str | None) -> Json:
     """`receiver` chooses the chart; without it, that is the one nearest its limit."""
     site, night = record.evidence.site, record.night
-    words = Wording(site)
+    words = Titles(site)
     receivers = _receivers(record, words)
     nearest = min(
         receivers, key=lambda row: 999 if row["margin_db"] is None else row["margin_db"], default=None
@@ -72,25 +80,25 @@ def night_view(record: NightRecord, latest: date, receiver: str | None) -> Json:
     }
 
 
-def _summary(record: NightRecord, words: Wording) -> tuple[Tone, str]:
+def _summary(record: NightRecord, words: Titles) -> tuple[Colour, str]:
     evidence, night = record.evidence, record.night
     turbines = evidence.by_turbine()
     where = listing([words.receiver(name) for name in dict.fromkeys(exceeded_at(evidence) + record.lost_now)])
     over = sentence(f"A limit was exceeded at {where}")
     who = listing([words.turbine(name) for name, ran in turbines.items() if ran.above_permitted_s])
     periods, unshown = counted(len(night.periods), "rated period"), "Compliance is not shown throughout:"
-    assumed = f"for {duration(night.unseen_s)} a turbine's level is assumed"
+    assumed = f"for {words.duration(night.unseen_s)} a turbine's level is assumed"
     so_far = f"No exceedance found in {periods} so far." if night.periods else "No period has been rated yet."
-    findings: dict[Cause | None, tuple[Tone, str]] = {
-        "over_limit": ("critical", over),
-        "over_limit_assumed": ("critical", f"{over} Part of that level is assumed."),
-        "above_permitted": ("critical", f"{who} ran louder than the permit allows."),
-        "no_records": ("neutral", "No turbine was read in this night: compliance is not shown."),
-        "incomplete": ("warning", f"{unshown} part of the night was not seen or not rated."),
-        "running": ("neutral", so_far),
-        "assumed": ("warning", f"{unshown} {assumed}."),
-        "mode_unknown": ("warning", f"{unshown} a turbine's mode was not always known."),
-        None: ("ok", f"No limit was exceeded in {periods}."),
+    findings: dict[Cause | None, tuple[Colour, str]] = {
+        "over_limit": ("bad", over),
+        "over_limit_assumed": ("bad", f"{over} Part of that level is assumed."),
+        "above_permitted": ("bad", f"{who} ran louder than the permit allows."),
+        "no_records": ("muted", "No turbine was read in this night: compliance is not shown."),
+        "incomplete": ("warn", f"{unshown} part of the night was not seen or not rated."),
+        "running": ("muted", so_far),
+        "assumed": ("warn", f"{unshown} {assumed}."),
+        "mode_unknown": ("warn", f"{unshown} a turbine's mode was not always known."),
+        None: ("good", f"No limit was exceeded in {periods}."),
     }
     tone, finding = findings["over_limit" if record.lost_now else judge_journal(evidence).cause]
     lost_kwh = sum(ran.lost_kwh for ran in turbines.values())
@@ -104,7 +112,7 @@ def _full_hours(site: Site, night: Night) -> list[float]:
     return [first_s + hour * 3600 for hour in range(int((night.end_s - first_s) // 3600) + 1)]
 
 
-def _receivers(record: NightRecord, words: Wording) -> list[Json]:
+def _receivers(record: NightRecord, words: Titles) -> list[Json]:
     cells: defaultdict[str, list[Json]] = defaultdict(list)
     # Without a reading, a level cannot reassure, though it can warn.
     for period in record.night.periods if record.night.recorded else record.night.exceeded:
@@ -135,7 +143,7 @@ def _chart(site: Site, record: NightRecord, receiver: Json) -> Json:
     counts = "enforced" if site.control.operation == "enforce" else "rated"
     permit = _line("Permit's method", "down", None if use == "full" else counts)
     roles = {"none": None, "raise_only": counts, "full": f"{counts} with the surcharge added"}
-    expected = _line("Expected", "ok", roles[use])
+    expected = _line("Expected", "good", roles[use])
     measured = {
         microphone.name: _line(f"Measured: {microphone.title}", "measured", None)
         for microphone in site.microphones
@@ -166,7 +174,7 @@ def _line(title: str, tone: str, role: str | None) -> Json:
     return {"title": f"{title} ({role})" if role else title, "tone": tone, "bold": bool(role), "points": []}
 
 
-def _turbines(site: Site, record: NightRecord, words: Wording) -> list[Json]:
+def _turbines(site: Site, record: NightRecord, words: Titles) -> list[Json]:
     used = {_main_mode(turbine) for interval in record.evidence.intervals for turbine in interval.turbines}
     depths = {turbine.name: _depths(site, turbine.type, used) for turbine in site.turbines}
     spans: defaultdict[str, list[Json]] = defaultdict(list)
@@ -208,33 +216,33 @@ def _main_mode(turbine: TurbineInterval) -> str:
 def _look(turbine: TurbineInterval, depths: dict[str, float]) -> Json:
     mode = _main_mode(turbine)
     if turbine.above_permitted_s > 0:
-        return {"mode": mode or "unknown", "tone": "critical", "depth": 1}
+        return {"mode": mode or "unknown", "tone": "bad", "depth": 1}
     if mode == UNKNOWN_MODE:
-        return {"mode": "unknown", "tone": "warning", "depth": 0.7}
+        return {"mode": "unknown", "tone": "warn", "depth": 0.7}
     if mode == STOP:
-        return {"mode": mode, "tone": "neutral", "depth": 0.7}
+        return {"mode": mode, "tone": "muted", "depth": 0.7}
     depth = depths.get(mode, 0.5)
-    return {"mode": mode, "tone": "down" if depth else "ok", "depth": depth}
+    return {"mode": mode, "tone": "down" if depth else "good", "depth": depth}
 
 
-def _events(record: NightRecord, words: Wording) -> Iterator[Json]:
+def _events(record: NightRecord, words: Titles) -> Iterator[Json]:
     events: list[tuple[float, str, str]] = []
     for alarm in record.evidence.alarms:
         title = words.alarm(alarm.kind, alarm.subject)
-        events.append((alarm.raised_s, alarm.severity, f"{title} · {alarm_message(alarm)}"))
+        events.append((alarm.raised_s, SEVERITY_TONES[alarm.severity], f"{title} · {alarm_message(alarm)}"))
         if seen := alarm.acknowledgement:
             events.append(
-                (seen.time_s, "neutral", f"{sentence(f'{title}, acknowledged by {seen.by}')} {seen.comment}")
+                (seen.time_s, "muted", f"{sentence(f'{title}, acknowledged by {seen.by}')} {seen.comment}")
             )
         if alarm.cleared_s is not None:
-            events.append((alarm.cleared_s, "ok", f"{title}, cleared."))
+            events.append((alarm.cleared_s, "good", f"{title}, cleared."))
     for span in record.evidence.overrides:
-        events.append((span.start_s, "neutral", past_hold(span, record.evidence.intervals, words)))
+        events.append((span.start_s, "muted", past_hold(span, record.evidence.intervals, words)))
         if span.ended_by is not None:
             ended = (
                 f"{span.ended_by} ended {span.override.by}'s hold on {words.turbine(span.override.turbine)}"
             )
-            events.append((span.end_s, "neutral", sentence(ended)))
+            events.append((span.end_s, "muted", sentence(ended)))
     for time_s, tone, text in events:
         if record.night.start_s <= time_s < record.night.end_s:
             yield {"time_s": time_s, "tone": tone, "text": text}

@@ -2,33 +2,33 @@
 
 from typing import assert_never
 
-from dashboards.operator.wording import Tone, Wording, duration, sentence
+from dashboards.operator.sentences import Colour, Titles, sentence
 from model.records.status import Status, TurbineStatus
 
 RESTRICTED = ("budget", "ceiling", "permit", "fallback", "rescue")
 _UNRESTRICTED = ("day", "free")
 
 
-def explain(turbine: TurbineStatus, status: Status, words: Wording) -> tuple[Tone, str]:
+def explain(turbine: TurbineStatus, status: Status, words: Titles) -> tuple[Colour, str]:
     tone, text = _reason(turbine, status, words)
     if turbine.above_permitted:
-        return "critical", f"Louder than its permitted night mode. {text}".strip()
+        return "bad", f"Louder than its permitted night mode. {text}".strip()
     return tone, text
 
 
-def _reason(turbine: TurbineStatus, status: Status, words: Wording) -> tuple[Tone, str]:
+def _reason(turbine: TurbineStatus, status: Status, words: Titles) -> tuple[Colour, str]:
     receiver = words.receiver(turbine.binding_receiver) if turbine.binding_receiver else None
     for_whom = f" for {receiver}" if receiver else ""
     if turbine.commanded != turbine.mode:
         if status.operation == "monitor" and turbine.reason in (*_UNRESTRICTED, *RESTRICTED, "override"):
-            return "neutral", sentence(f"Advised to take {turbine.commanded}{for_whom}")
+            return "muted", sentence(f"Advised to take {turbine.commanded}{for_whom}")
         if turbine.reason in _UNRESTRICTED:
-            return "ok", f"Changing to {turbine.commanded}."
+            return "good", f"Changing to {turbine.commanded}."
     match turbine.reason:
         case "day":
-            return "ok", "Daytime: not restricted."
+            return "good", "Daytime: not restricted."
         case "free":
-            return "ok", "Loses no power in this wind."
+            return "good", "Loses no power in this wind."
         case "budget":
             return "down", sentence(f"Turned down{for_whom}")
         case "ceiling":
@@ -36,24 +36,26 @@ def _reason(turbine: TurbineStatus, status: Status, words: Wording) -> tuple[Ton
         case "permit":
             return "down", "In the permit's night mode."
         case "fallback":
-            return "warning", f"In its fallback mode{for_whom}: nothing louder is safe."
+            return "warn", f"In its fallback mode{for_whom}: nothing louder is safe."
         case "rescue":
             action = "Stopped" if turbine.commanded == "stop" else "Below its fallback mode"
-            return "warning", f"{action} to save the limit{f' at {receiver}' if receiver else ''}."
+            return "warn", f"{action} to save the limit{f' at {receiver}' if receiver else ''}."
         case "override":
             # The hold has a line of its own.
-            return "neutral", ""
+            return "muted", ""
         case "stale":
             sampled_s = turbine.sampled_s
             silence = (
-                "Never heard" if sampled_s is None else f"No data for {duration(status.time_s - sampled_s)}"
+                "Never heard"
+                if sampled_s is None
+                else f"No data for {words.duration(status.time_s - sampled_s)}"
             )
-            return "warning", f"{silence}. It counts as the loudest that it could be."
+            return "warn", f"{silence}. It counts as the loudest that it could be."
         case "not_following":
-            return "critical", f"Does not follow the command to take {turbine.commanded}."
+            return "bad", f"Does not follow the command to take {turbine.commanded}."
         case "external_stop":
-            return "neutral", "Stopped by another system."
+            return "muted", "Stopped by another system."
         case "read_only":
-            return "neutral", "Only read, never commanded."
+            return "muted", "Only read, never commanded."
         case _:
             assert_never(turbine.reason)

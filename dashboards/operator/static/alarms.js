@@ -21,8 +21,8 @@ function row(alarm, nowS) {
   const by = alarm.acknowledged_by;
   return html(
     "li",
-    { class: classes("alarm", alarm.severity, by && "acknowledged"), "data-name": alarm.id },
-    html("span", { class: "chip" }, alarm.severity === "critical" ? "Critical" : "Warning"),
+    { class: classes("alarm", alarm.tone, by && "acknowledged"), "data-name": alarm.id },
+    html("span", { class: "chip" }, alarm.tone === "bad" ? "Critical" : "Warning"),
     html(
       "p",
       html("b", alarm.title),
@@ -43,8 +43,8 @@ function row(alarm, nowS) {
 
 export function showLinks(view) {
   const { links } = view.live;
-  const down = links.filter((link) => link.tone !== "ok");
-  const list = firstOf(view, "links", [...down, ...links.filter((link) => link.tone === "ok")], 12);
+  const down = links.filter((link) => link.tone !== "good");
+  const list = firstOf(view, "links", [...down, ...links.filter((link) => link.tone === "good")], 12);
   show(
     byId("links"),
     html(

@@ -7,9 +7,9 @@ import * as format from "./format.js";
 const NAME = "quietwind.name";
 
 const HOLD_OUTCOMES = {
-  true: ["ok", "It is followed."],
-  false: ["warning", "It is recorded, but not followed now."],
-  null: ["neutral", "It is recorded."],
+  true: ["good", "It is followed."],
+  false: ["warn", "It is recorded, but not followed now."],
+  null: ["muted", "It is recorded."],
 };
 
 /** A form's submission that needs the reader's consent, given with the button that it names. */
@@ -35,7 +35,7 @@ const tokenField = (required) =>
 /** Shows a form until `submit` succeeds or the reader gives up. A refusal is shown inside the form. */
 function ask({ title, text, fields = [], button, submit }) {
   const dialog = byId("dialog");
-  const fault = html("p", { class: "critical toned", role: "alert", hidden: true });
+  const fault = html("p", { class: "bad toned", role: "alert", hidden: true });
   const cancel = html("button", { type: "button" }, submit ? "Cancel" : "Close");
   const confirm = submit && html("button", { class: "primary" }, button);
   const form = html(
@@ -174,7 +174,7 @@ export function showHoldOutcome({ live }) {
   const outcome = byId("hold-outcome");
   if (!outcome) return;
   const hold = live.turbines.find(({ name }) => name === outcome.dataset.name)?.hold;
-  const [tone, finding] = HOLD_OUTCOMES[hold?.followed] ?? ["neutral", "This hold has ended."];
+  const [tone, finding] = HOLD_OUTCOMES[hold?.followed] ?? ["muted", "This hold has ended."];
   show(outcome, html("b", { class: `${tone} toned` }, finding), " ", hold?.text);
 }
 

@@ -3,7 +3,7 @@
 import { html } from "./dom.js";
 
 const SHORT = 10;
-const URGENCY = { critical: 4, warning: 3, down: 2, neutral: 1, ok: 0 };
+const URGENCY = { bad: 4, warn: 3, down: 2, muted: 1, good: 0 };
 
 export const urgency = (item) => URGENCY[item.tone];
 

@@ -29,7 +29,7 @@ export function showMap(view) {
     .filter(([turbine, receiver]) => receiver && (!crowded || selected(turbine) || selected(receiver)));
   const all = [...turbines, ...receivers];
   const labelled = all
-    .filter((item) => !crowded || selected(item) || item.tone === "warning" || item.tone === "critical")
+    .filter((item) => !crowded || selected(item) || item.tone === "warn" || item.tone === "bad")
     .sort((a, b) => selected(b) - selected(a) || urgency(b) - urgency(a));
 
   show(
@@ -47,7 +47,7 @@ export function showMap(view) {
       svg(
         "g",
         site.neighbours.map((other) =>
-          mark({ ...other, ...place(other), tone: "neutral" }, size * 0.7, false),
+          mark({ ...other, ...place(other), tone: "muted" }, size * 0.7, false),
         ),
       ),
       svg(
@@ -60,7 +60,7 @@ export function showMap(view) {
   );
   show(
     byId("map-key"),
-    key(["solid ok", "free"], ["solid down", "turned down, and for whom"], ["solid warning", "needs a look"]),
+    key(["solid good", "free"], ["solid down", "turned down, and for whom"], ["solid warn", "needs a look"]),
   );
 }
 

@@ -57,7 +57,7 @@ function heading({ night, nightFault }) {
       ),
     ),
     nightFault
-      ? html("p", { class: "summary dot critical" }, `This could not be brought up to date. ${nightFault}`)
+      ? html("p", { class: "summary dot bad" }, `This could not be brought up to date. ${nightFault}`)
       : html("p", { class: `summary dot ${night.tone}` }, night.summary),
   ];
 }
@@ -174,7 +174,7 @@ function modesKey(turbines) {
       "span",
       html("i", { class: `span ${span.tone}`, style: strength(span) }),
       span.mode,
-      span.tone === "critical" && ", above the permitted mode",
+      span.tone === "bad" && ", above the permitted mode",
     );
   return html(
     "p",

@@ -9,7 +9,7 @@ export function showReceivers(view) {
   const { start_s: startS, end_s: endS, night, name } = live.period;
   const elapsed = (live.time_s - startS) / (endS - startS);
   const list = shortlist(view, "receivers", live.receivers, (receiver) => [
-    receiver.tone === "critical" ? urgency(receiver) : 0,
+    receiver.tone === "bad" ? urgency(receiver) : 0,
     Math.round(2 * ((receiver.period_db ?? 0) - (receiver.limit_db ?? 99))),
   ]);
   const span = `${format.clock(startS)} to ${format.clock(endS)}`;
@@ -40,8 +40,8 @@ export function showReceivers(view) {
     list.more,
     night &&
       key(
-        ["solid ok", "spent"],
-        ["hatched ok", "kept for the worst case"],
+        ["solid good", "spent"],
+        ["hatched good", "kept for the worst case"],
         ["elapsed", "time gone"],
         view.site.rounds && [null, "The permit rounds to whole dB."],
         view.site.surcharges_expected && [null, "“So far” includes the surcharge, “now” does not."],
@@ -74,7 +74,7 @@ function row(view, receiver, elapsed) {
     html(
       "small",
       { class: "remarks" },
-      html("span", { class: receiver.tone === "critical" && "toned" }, receiver.remark),
+      html("span", { class: receiver.tone === "bad" && "toned" }, receiver.remark),
       receiver.microphones.map((microphone) => measured(microphone, receiver)),
     ),
   );

@@ -36,7 +36,7 @@ export function showTurbines(view) {
 }
 
 function row(view, turbine) {
-  const urgent = turbine.tone === "warning" || turbine.tone === "critical";
+  const urgent = turbine.tone === "warn" || turbine.tone === "bad";
   const losing = turbine.loss_kw >= 0.5;
   return html(
     "li",
@@ -54,8 +54,8 @@ function row(view, turbine) {
     html(
       "div",
       { class: "why" },
-      html("p", { class: classes(urgent && "toned", turbine.tone === "ok" && "soft") }, turbine.why),
-      turbine.hold && html("p", { class: turbine.hold.followed === false && "warning toned" }, turbine.hold.text),
+      html("p", { class: classes(urgent && "toned", turbine.tone === "good" && "soft") }, turbine.why),
+      turbine.hold && html("p", { class: turbine.hold.followed === false && "warn toned" }, turbine.hold.text),
     ),
     html("div", { class: "number wind" }, format.wind(turbine.wind_ms)),
     html("div", { class: "number power" }, format.power(turbine.power_kw)),

@@ -5,10 +5,10 @@ import * as format from "./format.js";
 
 const RING = "M12 2a10 10 0 1 0 0 20 10 10 0 0 0 0-20z";
 const ICONS = {
-  ok: `${RING}M7.5 12.5l3 3 6-7`,
-  warning: "M12 3 2 20.5h20zM12 10v5M12 17.7v.1",
-  critical: "M8 2h8l6 6v8l-6 6H8l-6-6V8zM12 7v6.5M12 17v.1",
-  neutral: `${RING}M12 11v6M12 7.5v.1`,
+  good: `${RING}M7.5 12.5l3 3 6-7`,
+  warn: "M12 3 2 20.5h20zM12 10v5M12 17.7v.1",
+  bad: "M8 2h8l6 6v8l-6 6H8l-6-6V8zM12 7v6.5M12 17v.1",
+  muted: `${RING}M12 11v6M12 7.5v.1`,
 };
 
 export function showVerdict({ site, live, locked, staleness }) {
@@ -39,9 +39,9 @@ export function showVerdict({ site, live, locked, staleness }) {
   if (site && live) showHeader(site, live, current);
 }
 
-const CONNECTING = { tone: "neutral", headline: "Connecting", detail: "Waiting for the service." };
+const CONNECTING = { tone: "muted", headline: "Connecting", detail: "Waiting for the service." };
 const LOCKED = {
-  tone: "neutral",
+  tone: "muted",
   headline: "A token is needed",
   detail: "This service shows its data only with a token.",
 };
@@ -52,7 +52,7 @@ function staleVerdict({ reachable, ageS, cause = "" }, live) {
     : "This page has had no answer from the service";
   const since = ageS === null ? "since it started" : `for ${format.duration(ageS)}`;
   const shown = live?.period ? ` The grey figures below are from ${format.clock(live.time_s)}.` : "";
-  return { tone: "critical", headline: "No current data", detail: `${what} ${since}.${cause}${shown}` };
+  return { tone: "bad", headline: "No current data", detail: `${what} ${since}.${cause}${shown}` };
 }
 
 const figure = (title, value, remark) =>
@@ -92,7 +92,7 @@ function showHeader(site, live, current) {
     html("h1", site.title),
     html(
       "span",
-      { class: `chip ${enforcing ? "neutral" : "warning"}` },
+      { class: `chip ${enforcing ? "muted" : "warn"}` },
       enforcing ? "Enforcing" : "Monitoring only",
     ),
   );
@@ -100,7 +100,7 @@ function showHeader(site, live, current) {
     byId("clock"),
     html(
       "small",
-      { class: `dot ${current ? "ok" : "critical"}` },
+      { class: `dot ${current ? "good" : "bad"}` },
       `${current ? "Live" : "Stale"} · ${format.day(live.time_s)}`,
     ),
     html("time", format.clock(live.time_s)),

@@ -5,7 +5,7 @@ import pytest
 
 from dashboards.operator.banner import banner
 from dashboards.operator.reasons import explain
-from dashboards.operator.wording import Wording, listing
+from dashboards.operator.sentences import Titles, listing
 from model.records.action import Acknowledgement, Alarm
 from model.records.evidence import Gap
 from model.records.status import Reason
@@ -14,7 +14,7 @@ from tests.support.records import MIDNIGHT_S, cycle
 from tests.support.sites import make_site, site_data
 
 NORTH, EAST = site_data()["receivers"]
-WORDS = Wording(make_site(receivers=[NORTH | {"label": "Mill Farm"}, EAST]))
+WORDS = Titles(make_site(receivers=[NORTH | {"label": "Mill Farm"}, EAST]))
 HALF_PAST_S = MIDNIGHT_S + 1800
 
 
@@ -46,30 +46,30 @@ DEAD = replace(status(), turbines=[replace(each, stale=True, reason="stale") for
 GRAVE = alarm(severity="critical", acknowledged=True)
 
 CASES = [
-    (status(), TONIGHT, [], "ok", "Tonight is safe"),
-    (status(), tonight(recorded=False), [], "ok", "Tonight is safe"),
-    (status(AHEAD), TONIGHT, [], "ok", "Tonight is safe"),
-    (status(), LOUD, [], "critical", "A limit was exceeded tonight"),
-    (status(OVERSPENT, fits=False), TONIGHT, [LOST], "critical", "A limit was exceeded tonight"),
-    (status(OVERSPENT, fits=False), TONIGHT, [], "critical", "A limit is at risk"),
-    (status(turbine={"reason": "not_following"}), TONIGHT, [], "critical", "A turbine is in the wrong mode"),
-    (status(turbine={"above_permitted": True}), TONIGHT, [], "critical", "A turbine is in the wrong mode"),
-    (status(), ABOVE, [], "critical", "A permitted mode was exceeded tonight"),
-    (status(), OUTAGE, [], "neutral", "Safe from now on"),
-    (status(), None, [], "neutral", "Safe from now on"),
-    (status(period_complete=False), TONIGHT, [], "neutral", "Safe from now on"),
-    (status(), tonight(hour(0, unseen_s=60)), [], "neutral", "Safe from now on"),
-    (DEAD, TONIGHT, [], "warning", "No turbine can be read"),
-    (status(), TONIGHT, [alarm()], "warning", "The limits hold, with 1 alarm"),
-    (status(), TONIGHT, [alarm(acknowledged=True)], "ok", "Tonight is safe"),
-    (status(), TONIGHT, [GRAVE, alarm()], "warning", "The limits hold, with 2 alarms"),
-    (status(), TONIGHT, [GRAVE], "warning", "The limits hold, with 1 alarm"),
-    (status(operation="monitor"), TONIGHT, [], "neutral", "Within the limits so far"),
-    (status(operation="monitor"), OUTAGE, [], "neutral", "No exceedance found so far"),
-    (replace(DEAD, operation="monitor"), TONIGHT, [], "warning", "No turbine can be read"),
-    (status(AHEAD, operation="monitor"), TONIGHT, [], "warning", "Heading over a limit"),
-    (status(night=False), evidence([hour(0)]), [], "neutral", "Daytime"),
-    (status(night=False), evidence([hour(0, 40.2)]), [], "warning", "A limit was exceeded last night"),
+    (status(), TONIGHT, [], "good", "Tonight is safe"),
+    (status(), tonight(recorded=False), [], "good", "Tonight is safe"),
+    (status(AHEAD), TONIGHT, [], "good", "Tonight is safe"),
+    (status(), LOUD, [], "bad", "A limit was exceeded tonight"),
+    (status(OVERSPENT, fits=False), TONIGHT, [LOST], "bad", "A limit was exceeded tonight"),
+    (status(OVERSPENT, fits=False), TONIGHT, [], "bad", "A limit is at risk"),
+    (status(turbine={"reason": "not_following"}), TONIGHT, [], "bad", "A turbine is in the wrong mode"),
+    (status(turbine={"above_permitted": True}), TONIGHT, [], "bad", "A turbine is in the wrong mode"),
+    (status(), ABOVE, [], "bad", "A permitted mode was exceeded tonight"),
+    (status(), OUTAGE, [], "muted", "Safe from now on"),
+    (status(), None, [], "muted", "Safe from now on"),
+    (status(period_complete=False), TONIGHT, [], "muted", "Safe from now on"),
+    (status(), tonight(hour(0, unseen_s=60)), [], "muted", "Safe from now on"),
+    (DEAD, TONIGHT, [], "warn", "No turbine can be read"),
+    (status(), TONIGHT, [alarm()], "warn", "The limits hold, with 1 alarm"),
+    (status(), TONIGHT, [alarm(acknowledged=True)], "good", "Tonight is safe"),
+    (status(), TONIGHT, [GRAVE, alarm()], "warn", "The limits hold, with 2 alarms"),
+    (status(), TONIGHT, [GRAVE], "warn", "The limits hold, with 1 alarm"),
+    (status(operation="monitor"), TONIGHT, [], "muted", "Within the limits so far"),
+    (status(operation="monitor"), OUTAGE, [], "muted", "No exceedance found so far"),
+    (replace(DEAD, operation="monitor"), TONIGHT, [], "warn", "No turbine can be read"),
+    (status(AHEAD, operation="monitor"), TONIGHT, [], "warn", "Heading over a limit"),
+    (status(night=False), evidence([hour(0)]), [], "muted", "Daytime"),
+    (status(night=False), evidence([hour(0, 40.2)]), [], "warn", "A limit was exceeded last night"),
 ]
 
 

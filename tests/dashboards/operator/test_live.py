@@ -25,16 +25,16 @@ def view(now, health=HEALTHY, **rest):
         (
             status(AHEAD, operation="monitor"),
             [],
-            "warning",
+            "warn",
             "Heading over its limit. Would turn down T1 and T2.",
         ),
-        (status(OVERSPENT, fits=False), [], "critical", "Its limit is at risk."),
-        (status(OVERSPENT, fits=False), [LOST], "critical", "Its limit is exceeded."),
+        (status(OVERSPENT, fits=False), [], "bad", "Its limit is at risk."),
+        (status(OVERSPENT, fits=False), [LOST], "bad", "Its limit is exceeded."),
     ],
 )
 def test_a_receivers_standing(now, alarms, tone, remark):
     north, east = view(now, alarms=alarms)["receivers"]
-    assert (north["tone"], north["remark"], east["tone"]) == (tone, remark, "ok")
+    assert (north["tone"], north["remark"], east["tone"]) == (tone, remark, "good")
 
 
 def test_old_signals_are_not_shown_or_summed():

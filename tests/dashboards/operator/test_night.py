@@ -10,7 +10,7 @@ def view(periods, intervals=(), site=SITE, **changes):
 def test_the_night_in_which_the_clocks_go_back_has_nine_hours():
     whole = view(map(hour, range(9)), [interval(0, soft=600), interval(1, soft=600)])
     assert (whole["tone"], whole["summary"]) == (
-        "ok",
+        "good",
         "No limit was exceeded in 9 rated periods. 50 kWh given up.",
     )
     assert whole["hours_s"] == [START_S + 3600 * index for index in range(10)]
@@ -19,22 +19,22 @@ def test_the_night_in_which_the_clocks_go_back_has_nine_hours():
 def test_a_night_is_green_only_if_all_of_it_was_seen():
     for doubtful in (map(hour, range(7)), [*map(hour, range(8)), hour(8, unseen_s=60)]):
         shown = view(doubtful)
-        assert (shown["tone"], shown["summary"][:23]) == ("warning", "Compliance is not shown")
+        assert (shown["tone"], shown["summary"][:23]) == ("warn", "Compliance is not shown")
 
 
 def test_a_night_in_which_nothing_was_read_shows_no_level_but_one_that_warns():
     dead = [interval(0, {"stale_s": 600}, **{"": 600})]
     unread = view([hour(index, unseen_s=3600) for index in range(9)], dead, recorded=False)
     assert unread["summary"] == "No turbine was read in this night: compliance is not shown."
-    assert (unread["tone"], unread["receivers"], unread["chart"]) == ("neutral", [], None)
+    assert (unread["tone"], unread["receivers"], unread["chart"]) == ("muted", [], None)
     loud = view([hour(0, unseen_s=3600), hour(1, 41, unseen_s=3600)], dead, recorded=False)
-    assert (loud["tone"], len(loud["receivers"][1]["periods"])) == ("critical", 1)
+    assert (loud["tone"], len(loud["receivers"][1]["periods"])) == ("bad", 1)
     assert [line["points"] for line in loud["chart"]["lines"]] == [[], []]
 
 
 def test_an_exceeded_hour_leads_the_summary_and_chooses_the_chart():
     exceeded = view([hour(0), hour(1, 40.01)])
-    assert (exceeded["tone"], exceeded["chart"]["name"]) == ("critical", "east")
+    assert (exceeded["tone"], exceeded["chart"]["name"]) == ("bad", "east")
     assert exceeded["summary"].startswith("A limit was exceeded at east.")
 
 

@@ -97,7 +97,7 @@ def test_holding_a_turbine_and_acknowledging_an_alarm(visit, farm):
     expect(seen.row("turbines", "T1")).to_contain_text(f"Held in hush by Ada until 23:30: {AWKWARD}")
     expect(seen.row("turbines", "T2")).to_contain_text("No data for")
     expect(seen.headline).not_to_have_text("Tonight is safe")
-    alarm = page.locator(".alarm", has_text="T2: stale")
+    alarm = page.locator(".alarm", has_text="T2: No current data")
     alarm.get_by_role("button").click()
     seen.fill("Acknowledge", comment="called the park")
     expect(alarm).to_contain_text("Acknowledged by Ada")

@@ -1,23 +1,26 @@
 """The small pieces of which the page's sentences are made."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from typing import Literal
 
+from dashboards.reports.alarms import alarm_term
+from dashboards.reports.wording import Tone, Wording
 from model.records.action import Alarm
+from model.records.alarm import Severity
 from model.site.site import Site
 
-Tone = Literal["ok", "down", "neutral", "warning", "critical"]
-"""The page gives each a colour. `down` is a turbine that is turned down as planned."""
+Colour = Tone | Literal["down"]
+"""`down` is a turbine that is turned down as planned."""
+SEVERITY_TONES: dict[Severity, Tone] = {"warning": "warn", "critical": "bad"}
 
 _NAMED_AT_MOST = 3
 
 
-class Wording:
-    """Titles and times as this site's people know them."""
+class Titles(Wording):
+    """The reports' wording, with the titles by which this site's people know its turbines and houses."""
 
     def __init__(self, site: Site) -> None:
-        self._zone = site.zone
+        super().__init__(zone=site.zone)
         self._turbines = {turbine.name: turbine.title for turbine in site.turbines}
         self._receivers = {receiver.name: receiver.title for receiver in site.receivers}
         sensors = {sensor.name: sensor.title for sensor in (*site.masts, *site.microphones)}
@@ -34,15 +37,11 @@ class Wording:
 
     def alarm(self, kind: str, subject: str) -> str:
         title = self.receiver(subject) if kind.startswith("limit_") else self.subject(subject)
-        return f"{title}: {kind.replace('_', ' ')}" if title else kind.replace("_", " ").capitalize()
+        return f"{title}: {alarm_term(kind)}" if title else alarm_term(kind)
 
-    def clock(self, time_s: float) -> str:
-        return f"{datetime.fromtimestamp(time_s, self._zone):%H:%M}"
-
-    def moment(self, time_s: float, now_s: float) -> str:
+    def near(self, time_s: float, now_s: float) -> str:
         """The time alone if it is near, else with its day."""
-        local = datetime.fromtimestamp(time_s, self._zone)
-        return self.clock(time_s) if abs(time_s - now_s) < 12 * 3600 else f"{local.day} {local:%b %H:%M}"
+        return self.time(time_s) if abs(time_s - now_s) < 12 * 3600 else self.moment(time_s)
 
 
 def listing(titles: Sequence[str]) -> str:
@@ -54,12 +53,6 @@ def listing(titles: Sequence[str]) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
-def duration(seconds: float) -> str:
-    if seconds < 90:
-        return f"{seconds:.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 90 * 60 else f"{seconds / 3600:.0f} h"
 
 
 def alarm_message(alarm: Alarm) -> str:
