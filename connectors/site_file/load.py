@@ -59,7 +59,7 @@ def parse_site(text: str, path: Path, *, terrain: bool = True) -> Site:
         try:
             site = Site.model_validate(to_values(root, shape), context={"folder": path.absolute().parent})
             check_placement(site)
-            return attach_terrain(site) if terrain else site
+            return _with_mode_table(attach_terrain(site)) if terrain else site
         except SiteError as error:
             raise site_mistake(error, root) from None
         except ValidationError as error:
@@ -82,6 +82,15 @@ def located(path: Path) -> Iterator[None]:
             # The file has been changed or removed since it was loaded.
             mistake = Mistake(0, error.cause, error.remedy, error.key)
         raise _message(mistake, path) from None
+
+
+def _with_mode_table(site: Site) -> Site:
+    if site.rules.mode_table is None:
+        return site
+    # The readers of tables are slow to import, and most commands need none.
+    from connectors.tables.mode_table import read_mode_table
+
+    return site.with_table_rows(read_mode_table(site, site.rules.mode_table.file))
 
 
 def _check_size(size: int, path: Path) -> None:

@@ -10,8 +10,8 @@ from numpy.polynomial.polynomial import polyval
 from model.measurement.annex_c import BIN_MS, Level, SampleBin
 from model.measurement.margin import CLEAR_FROM_DB, board_to_power_db, corrected_db
 from model.measurement.third_octaves import level_sum_db
+from model.standardised_wind import wind_10m_ms
 
-_ROUGHNESS_M = 0.05
 _EXTRAPOLATION_MS = 0.25
 
 
@@ -22,11 +22,6 @@ class Regression:
     total: tuple[float, ...]
     background: tuple[float, ...]
     slant_distance_m: float
-
-
-def wind_10m_ms(hub_wind_ms: float, hub_height_m: float) -> float:
-    """The logarithmic profile (C-6)."""
-    return hub_wind_ms * math.log(10 / _ROUGHNESS_M) / math.log(hub_height_m / _ROUGHNESS_M)
 
 
 def to_hub_bins(

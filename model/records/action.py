@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from model.records.alarm import Severity
 from model.records.snapshot import Override
+from model.site.mode_table import TableRow
 from model.site.site import Site
 
 
@@ -71,6 +72,8 @@ class SiteVersion:
     software: str
     turbines: tuple[str, ...]
     receivers: tuple[str, ...]
+    mode_table: tuple[TableRow, ...] = ()
+    """The rows of the file that `rules.mode_table` named."""
 
     @classmethod
     def of(cls, time_s: float, site: Site, text: str, path: PurePath) -> Self:
@@ -82,4 +85,5 @@ class SiteVersion:
             version("quietwind"),
             tuple(turbine.name for turbine in site.turbines),
             tuple(receiver.name for receiver in site.receivers),
+            site.rules.mode_table.rows if site.rules.mode_table else (),
         )

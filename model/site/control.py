@@ -5,14 +5,14 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from model.errors import SiteError
-from model.section import NonNegative, Positive, Section
+from model.section import Name, NonNegative, Positive, Section
 
 
 class Control(Section):
     operation: Literal["monitor", "enforce"] = "monitor"
     """`monitor` computes, advises and logs; only `enforce` writes to the turbines."""
     policy: Literal["budget", "permit"] = "budget"
-    """`budget` wins the most energy within the limits; `permit` commands each `loudest_night_mode`."""
+    """`budget` wins the most energy within the limits; `permit` commands the permitted modes."""
     cycle_s: float = Field(5, gt=0, le=600)
     """Time from one decision to the next."""
     stale_after_s: Positive = 30
@@ -23,6 +23,8 @@ class Control(Section):
     """A turbine takes its `fallback_mode` once the heartbeat has been missing this long."""
     idle_kw: float | None = None
     """At or below this power a turbine counts as silent. Unset, power alone never shows silence."""
+    assumed_mode: Name | None = None
+    """Under `monitor`, what a turbine that reports no mode runs in: `permitted`, or its mode at night."""
     standing_rpm: NonNegative = 1
     """At or below this rotor speed a turbine counts as silent."""
     frozen_after_s: Positive = 1200

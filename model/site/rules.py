@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from model.errors import SiteError
 from model.rating.standards import STANDARDS, StandardRules
 from model.section import NonNegative, Positive, Section
+from model.site.mode_table import ModeTable
 
 Term = Literal["directivity", "refraction", "stability"]
 Sigma = Annotated[float, Field(ge=0, le=10)]
@@ -69,6 +70,8 @@ class Rules(StandardRules):
     """How `expected_db` is computed, and whether it is enforced."""
     cutoff_db: Positive | None = None
     """A turbine is left out at a receiver if at its loudest it is more than this under the limit."""
+    mode_table: ModeTable | None = None
+    """The permit's modes by time, season, wind and direction. Nothing lifts them."""
 
     @field_validator("standard")
     @classmethod

@@ -16,6 +16,7 @@ from model.site.connections import AnyConnection
 from model.site.control import Control
 from model.site.link_checks import check_links
 from model.site.measurement import Maintenance, Measurement, Microphone, check_measurement
+from model.site.mode_table import PERMITTED, TableRow
 from model.site.receivers import Receiver
 from model.site.reporting import Notify, Reports, check_reporting
 from model.site.rules import Rules
@@ -23,6 +24,7 @@ from model.site.scada_files import ScadaFiles
 from model.site.service import Http, InfluxDb, JournalSettings
 from model.site.signal_maps import SignalMap
 from model.site.surroundings import Mast, Neighbour, Terrain, check_acoustics
+from model.site.tariff import Tariff
 from model.site.turbine_types import TurbineType
 from model.site.turbines import Turbine
 
@@ -74,6 +76,8 @@ class Site(Named):
     """Acceptance measurements and their campaign."""
     maintenance: Maintenance = Maintenance()
     """The watch on ageing turbines and drifting sensors."""
+    tariff: Tariff | None = None
+    """What the energy earns, so that replays and reports can value it."""
 
     @property
     def zone(self) -> ZoneInfo:
@@ -99,6 +103,19 @@ class Site(Named):
     def idle_kw(self, turbine: Turbine) -> float | None:
         return self.control.idle_kw if turbine.idle_kw is None else turbine.idle_kw
 
+    def with_table_rows(self, rows: Sequence[TableRow]) -> Self:
+        """With the rows of `rules.mode_table`, which its file or the journal holds."""
+        table = self.rules.mode_table and self.rules.mode_table.with_rows(rows)
+        return self.model_copy(update={"rules": self.rules.model_copy(update={"mode_table": table})})
+
+    def check_assumed_mode(self, mode: str, key: tuple[str, ...]) -> None:
+        for turbine in self.turbines:
+            modes = [PERMITTED, *(each.name for each in self.type_of(turbine).modes), STOP]
+            if mode not in modes:
+                raise SiteError(
+                    key, f"{turbine.name} has no mode {mode!r}", f"Use one of: {', '.join(modes)}."
+                )
+
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:
         for key in ("turbines", "receivers", "neighbours", "masts", "microphones"):
@@ -108,11 +125,23 @@ class Site(Named):
                 self._check_rotor((key, index), turbine)
         for index, turbine in enumerate(self.turbines):
             self._check_control(("turbines", index), turbine)
+        self._check_permit()
         check_acoustics(self)
         check_links(self)
         check_measurement(self)
         check_reporting(self)
         return self
+
+    def _check_permit(self) -> None:
+        if self.control.assumed_mode is not None:
+            self.check_assumed_mode(self.control.assumed_mode, ("control", "assumed_mode"))
+        places = [place.name for place in (*self.turbines, *self.masts)]
+        if self.rules.mode_table and self.rules.mode_table.reference not in (None, *places):
+            raise SiteError(
+                ("rules", "mode_table", "reference"),
+                f"{self.rules.mode_table.reference!r} is neither a turbine nor a mast",
+                f"Use one of: {', '.join(places)}.",
+            )
 
     def _check_rotor(self, key: tuple[str, int], turbine: Turbine | Neighbour) -> None:
         if turbine.type not in self.turbine_types:

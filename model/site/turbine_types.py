@@ -55,6 +55,8 @@ class Mode(Section):
     """A-weighted band levels: a row for each of `wind_ms`, a column for each of `bands_hz`."""
     power_kw: tuple[float, ...] | None = None
     """The electrical power at each of the type's `wind_ms`."""
+    max_rotor_rpm: Positive | None = None
+    """The highest rotor speed in this mode. A faster rotor shows a louder mode where none is reported."""
     ktn_db: Penalty = 0
     """The near-field tonality KTN. Above 2 it brings a penalty of 3 dB, above 4 of 6 dB."""
     tonal_db: Penalty | None = None

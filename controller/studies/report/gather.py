@@ -33,7 +33,7 @@ def gather(reader: JournalReader, history: SiteHistory, scope: Scope, now_s: flo
     end_s = history.night_from(scope.last)[1]
     site = history.at(end_s - 1)
     # Each start of the service journals the file again.
-    versions = groupby(reader.site_versions(start_s, end_s), lambda v: (v.sha256, v.software))
+    versions = groupby(reader.site_versions(start_s, end_s), lambda v: (v.sha256, v.software, v.mode_table))
     applied = tuple(Applied(first, history.site_of(first)) for _, (first, *_) in versions)
     sites = [*(own for _, own in applied), site]
 

@@ -22,7 +22,7 @@ class SiteHistory:
     def site_of(self, version: SiteVersion) -> Site:
         if version.sha256 not in self._sites:
             self._sites[version.sha256] = parse_site(version.text, Path(version.path), terrain=False)
-        return self._sites[version.sha256]
+        return self._sites[version.sha256].with_table_rows(version.mode_table)
 
     def at(self, time_s: float) -> Site:
         """Before the journal begins, its first version stands in."""

@@ -4,7 +4,8 @@ import pytest
 
 from model.measurement.annex_c import Level, Sample, SampleBin, combine, quality_remarks, statistics
 from model.measurement.margin import corrected_db
-from model.measurement.ten_metre import Regression, to_hub_bins, wind_10m_ms
+from model.measurement.ten_metre import Regression, to_hub_bins
+from model.standardised_wind import wind_10m_ms
 
 LEVELS = [Level(103.0, 0.7), Level(104.5, 0.9), Level(106.0, 1.2)]
 
