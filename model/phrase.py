@@ -1,6 +1,8 @@
 """An English text that a report can still translate."""
 
-from typing import Self
+from typing import Literal, Self
+
+Language = Literal["en", "de"]
 
 
 class Phrase(str):

@@ -16,6 +16,7 @@ from model.errors import InputError
 from model.measurement.annex_c import BIN_MS, PARTICULARS, Level, Sample, SampleBin
 from model.measurement.emission import EmissionBin
 from model.measurement.ten_metre import Regression, to_hub_bins
+from model.phrase import Phrase
 from model.site.table_format import TableFormat
 
 _MARKS = {"tone_db": (-30, 40), "tone_hz": (1, 25000), "tone_penalty_db": (0, 10), "impulse_db": (0, 10)}
@@ -54,10 +55,15 @@ def read_sample(path: Path, form: TableFormat) -> Sample:
     )
     regression = _regression(table)
     remarks = [
-        f"converted from wind at 10 m to a hub at {hub_height_m:g} m; tones and impulses do not carry over."
+        Phrase(
+            "converted from wind at 10 m to a hub at {m:g} m; tones and impulses do not carry over.",
+            m=hub_height_m,
+        )
     ]
     if regression is None:
-        remarks.append("it has no regression, so its sound power was interpolated, which departs from C.6.")
+        remarks.append(
+            Phrase("it has no regression, so its sound power was interpolated, which departs from C.6.")
+        )
     bins = to_hub_bins(_bins(table, table.require("wind_10m_ms"), None), hub_height_m, regression)
     return Sample(path.name, bins, particulars, tuple(remarks))
 

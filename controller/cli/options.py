@@ -9,11 +9,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from model.phrase import Language
+
 if TYPE_CHECKING:
     from model.site.site import Site
 
 SitePath = Annotated[Path, typer.Argument(metavar="SITE", help="The site file.", show_default=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+ReportLanguage = Annotated[
+    Language | None, typer.Option(help="Of the report; by default the site's reports.language.")
+]
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from controller.cli.options import AsJson, note, print_json
+from controller.cli.options import AsJson, ReportLanguage, note, print_json
 from model.errors import InputError
 
 
@@ -20,9 +20,7 @@ def command(
     ] = None,
     month: Annotated[str | None, typer.Option(metavar="YYYY-MM", help="The nights of this month.")] = None,
     year: Annotated[str | None, typer.Option(metavar="YYYY", help="The nights of this year.")] = None,
-    language: Annotated[
-        str | None, typer.Option(metavar="en|de", help="By default the site's reports.language.")
-    ] = None,
+    language: ReportLanguage = None,
     as_json: AsJson = False,
 ) -> None:
     """Write the evidence of a night, a month or a year; by default of the last night.
@@ -32,7 +30,6 @@ def command(
     from connectors.clock import SystemClock
     from controller.studies.report.write import PAGE, journal_dates, write_report
     from model.records.evidence import Scope
-    from model.site.reporting import Language
 
     asked = [
         make(_first_day(text, option, example))
@@ -45,11 +42,8 @@ def command(
     ]
     if len(asked) > 1:
         raise InputError("a report has one span", "Give only one of --night, --month and --year.")
-    languages: dict[str | None, Language | None] = {None: None, "en": "en", "de": "de"}
-    if language not in languages:
-        raise InputError(f"there are no reports in {language!r}", "Use en or de.", "--language")
 
-    summary = write_report(data, next(iter(asked), None), out, SystemClock().now(), languages[language])
+    summary = write_report(data, next(iter(asked), None), out, SystemClock().now(), language)
     if as_json:
         print_json(summary)
     else:

@@ -12,8 +12,7 @@ from babel import Locale
 from babel.messages.pofile import read_po
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
-from model.phrase import Phrase
-from model.site.reporting import Language
+from model.phrase import Language, Phrase
 from model.site.site import Site
 
 Tone = Literal["good", "warn", "bad", "muted"]

@@ -4,6 +4,7 @@ import calendar
 from datetime import date, timedelta
 
 from model.maintenance.finding import Check, Finding
+from model.phrase import Phrase
 from model.site.measurement import PeriodicMeasurement
 
 
@@ -17,9 +18,13 @@ def check_due(entry: PeriodicMeasurement, today: date) -> Check:
     notice = due - timedelta(days=entry.notice_days)
     if today < notice:
         return Check("measurement_due", entry.name)
-    message = (
-        f"{entry.name} {'was' if due < today else 'is'} due on {due}; it was last done on {entry.last}. "
-        "Have it done, then enter its date under maintenance.periodic."
+    message = Phrase(
+        "{name} {is_due} on {due}; it was last done on {last}. "
+        "Have it done, then enter its date under maintenance.periodic.",
+        name=entry.name,
+        is_due=Phrase("was due") if due < today else Phrase("is due"),
+        due=due,
+        last=entry.last,
     )
     evidence = {"due": due.isoformat(), "last": entry.last.isoformat()}
     finding = Finding("measurement_due", entry.name, message, notice, notice, evidence=evidence)

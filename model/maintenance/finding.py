@@ -6,6 +6,7 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from model.maintenance.shifts import Shift, Trace
+from model.phrase import Phrase
 
 FindingKind = Literal[
     "louder", "above_forecast", "new_tone", "power_curve", "anemometer_drift", "yaw_jump", "measurement_due"
@@ -41,6 +42,10 @@ class Check(NamedTuple):
     """Why the data did not allow it."""
     findings: tuple[Finding, ...] = ()
     trace: Trace | None = None
+
+
+def more_or_less(share: float) -> Phrase:
+    return Phrase("{share:.0%} more", share=share) if share > 0 else Phrase("{share:.0%} less", share=-share)
 
 
 def finding_from(

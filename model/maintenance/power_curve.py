@@ -6,10 +6,11 @@ from datetime import date
 import numpy as np
 
 from model.arrays import Bools, Floats, Ints
-from model.maintenance.finding import Check, Finding
+from model.maintenance.finding import Check, Finding, more_or_less
 from model.maintenance.shifts import Trace
 from model.measurement.grouping import group_medians
 from model.measurement.operation import FarmRecord
+from model.phrase import Phrase
 from model.turbines import Turbines
 
 # Air density and the nacelle's flow move a curve along the wind axis by up to this share.
@@ -52,7 +53,9 @@ def check_power_curves(turbines: Turbines, farm: FarmRecord, day_n: Ints) -> lis
                         Finding("power_curve", name, message, began, found, ended, evidence, trace)
                     )
         enough = np.count_nonzero(running_nt[:, t]) >= rows
-        skipped = "" if enough else "It needs a power curve and six hours above a quarter of rated power."
+        skipped = (
+            "" if enough else Phrase("It needs a power curve and six hours above a quarter of rated power.")
+        )
         checks.append(Check("power_curve", name, skipped, tuple(findings)))
     return checks
 
@@ -89,23 +92,29 @@ def _describe(
         }
     mode, nearest = turbines.mode_name[t][m], min(misfit_m, key=lambda name: abs(misfit_m[name]))
     hours = len(during) * farm.recording.interval_s / 3600
-    source = "the reported mode" if farm.recording.mode_nt is not None else "its first mode"
-    message = (
-        f"For {hours:.0f} h {turbines.names[t]} gave {abs(misfit_m[mode]):.0%} "
-        f"{'more' if misfit_m[mode] > 0 else 'less'} power than the curve of {source}, {mode}. "
-    )
+    source = Phrase("the reported mode") if farm.recording.mode_nt is not None else Phrase("its first mode")
     evidence: dict[str, float | str] = {"mode": mode, "power_share": misfit_m[mode], "hours": hours}
+    fits = ""
     if abs(misfit_m[nearest]) < turbines.site.maintenance.power_share:
-        message += f"It fits {nearest}. "
-        evidence["fitting_mode"] = nearest
-    if misfit_m[mode] > 0:
-        return message + "The turbine may be louder than it is rated: check the mode's settings.", evidence
-    return message + "Check for ice, dirt, a power limit or a wrong mode.", evidence
+        fits, evidence["fitting_mode"] = Phrase("It fits {mode}. ", mode=nearest), nearest
+    advice = (
+        Phrase("The turbine may be louder than it is rated: check the mode's settings.")
+        if misfit_m[mode] > 0
+        else Phrase("Check for ice, dirt, a power limit or a wrong mode.")
+    )
+    message = Phrase(
+        "For {hours:.0f} h {turbine} gave {more} power than the curve of {source}, {mode}. {fits}{advice}",
+        hours=hours, turbine=turbines.names[t], more=more_or_less(misfit_m[mode]), source=source, mode=mode,
+        fits=fits, advice=advice,
+    )  # fmt: skip
+    return message, evidence
 
 
 def _trace(day_k: Ints, ratio_k: Floats) -> Trace:
     days, d_k = np.unique(day_k, return_inverse=True)
     values = 100 * (group_medians(d_k, ratio_k) - 1)
     return Trace(
-        "Power against the curve, %", tuple(map(date.fromordinal, days.tolist())), tuple(values.tolist())
+        Phrase("Power against the curve, %"),
+        tuple(map(date.fromordinal, days.tolist())),
+        tuple(values.tolist()),
     )

@@ -3,15 +3,16 @@
 import numpy as np
 
 from model.arrays import Floats, Ints
-from model.maintenance.finding import Check, Finding, finding_from
+from model.maintenance.finding import Check, Finding, finding_from, more_or_less
 from model.maintenance.peers import Peers, PeerShift
 from model.maintenance.shifts import Series, Watch
 from model.measurement.emission import wind_from_power
 from model.measurement.operation import FarmRecord, wind_direction_deg_n
+from model.phrase import Phrase
 from model.turbines import Turbines
 
 _SECTOR_DEG = 30
-_NO_PEERS = "It needs about two weeks of data shared with another turbine."
+_NO_PEERS = Phrase("It needs about two weeks of data shared with another turbine.")
 
 
 def sector_of(direction_deg_n: Floats) -> Ints:
@@ -75,38 +76,48 @@ def check_anemometers(turbines: Turbines, farm: FarmRecord, day_n: Ints) -> list
 def _yaw_finding(turbines: Turbines, t: int, found: PeerShift) -> Finding:
     jump_deg = (found.shift.size + 180) % 360 - 180
     offset_deg = (turbines.site.turbines[t].yaw_offset_deg - jump_deg + 180) % 360 - 180
-    message = (
-        f"The yaw of {turbines.names[t]} has jumped by {jump_deg:+.0f}° against {_peers(turbines, found)}. "
-        f"Check its north mark. If the jump stays, set its yaw_offset_deg to {offset_deg:.0f} "
-        "and enter the day under maintenance.history_from."
+    message = Phrase(
+        "The yaw of {turbine} has jumped by {jump:+.0f}° against {peers}. Check its north mark. If the jump "
+        "stays, set its yaw_offset_deg to {offset} and enter the day under maintenance.history_from.",
+        turbine=turbines.names[t], jump=jump_deg, peers=_peers(turbines, found), offset=f"{offset_deg:.0f}",
+    )  # fmt: skip
+    trace = found.series.trace(
+        Phrase("Yaw against {turbine}, °", turbine=turbines.names[found.peer]), found.shift
     )
-    trace = found.series.trace(f"Yaw against {turbines.names[found.peer]}, °", found.shift)
     evidence = {"jump_deg": jump_deg, "error_deg": found.shift.error, "peers_agreeing": found.agreeing}
     return finding_from("yaw_jump", turbines.names[t], message, found.shift, evidence, trace)
 
 
 def _ratio_finding(turbines: Turbines, t: int, found: PeerShift, *, drifted: bool) -> Finding:
     name, share = turbines.names[t], float(np.expm1(found.shift.size))
-    label = f"Anemometer over wind from power, against {turbines.names[found.peer]}, %"
+    label = Phrase(
+        "Anemometer over wind from power, against {turbine}, %", turbine=turbines.names[found.peer]
+    )
     trace = found.series.trace(label, found.shift, scale=100)
     evidence = {"wind_share": share, "error_share": found.shift.error, "peers_agreeing": found.agreeing}
+    values = {"turbine": name, "more": more_or_less(share), "peers": _peers(turbines, found)}
     if drifted:
-        message = (
-            f"The anemometer of {name} reads {abs(share):.0%} {'more' if share > 0 else 'less'} than it did, "
-            f"against its own power and {_peers(turbines, found)}. Have it checked."
+        message = Phrase(
+            "The anemometer of {turbine} reads {more} than it did, against its own power and {peers}. "
+            "Have it checked.",
+            **values,
         )
         return finding_from("anemometer_drift", name, message, found.shift, evidence, trace)
-    message = (
-        f"{name} needs {abs(share):.0%} {'more' if share > 0 else 'less'} wind for the same power, "
-        f"against {_peers(turbines, found)}, while the anemometers agree. Check its blades, pitch and mode."
+    message = Phrase(
+        "{turbine} needs {more} wind for the same power, against {peers}, while the anemometers agree. "
+        "Check its blades, pitch and mode.",
+        **values,
     )
     return finding_from("power_curve", name, message, found.shift, evidence, trace)
 
 
 def _peers(turbines: Turbines, found: PeerShift) -> str:
     if found.peers == 1:
-        return f"{turbines.names[found.peer]} (of two turbines, either may be the one that changed)"
-    return f"{found.agreeing} of {found.peers} neighbours"
+        return Phrase(
+            "{turbine} (of two turbines, either may be the one that changed)",
+            turbine=turbines.names[found.peer],
+        )
+    return Phrase("{count} of {all} neighbours", count=found.agreeing, all=found.peers)
 
 
 def _unwrapped(angle_deg_n: Floats) -> Floats:

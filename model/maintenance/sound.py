@@ -15,6 +15,7 @@ from model.measurement.acceptance import LEAST_INTERVALS, evaluate
 from model.measurement.grouping import group_means, wind_bin
 from model.measurement.observations import Observations, disturbed_i
 from model.measurement.third_octaves import with_both_neighbours
+from model.phrase import Phrase
 from model.site.site import Site
 
 # Where the farm has less of the energy than this, a change of level is the background's.
@@ -22,7 +23,7 @@ _LEAST_FARM_SHARE = 0.35
 _RECENT_NIGHTS = 60
 # How much better, in χ², one turbine must explain a rise than any other and than all together.
 _DECISIVE = 25.0
-_TOO_FEW = "It needs about two weeks of nights in which the farm stands out from the background."
+_TOO_FEW = Phrase("It needs about two weeks of nights in which the farm stands out from the background.")
 
 
 class Listening:
@@ -49,14 +50,15 @@ class Listening:
         series = Series(self.ran.evening_i, self.excess_db_i / self.farm_share_i, self._conditions, weight_i)
         if not series.can_tell(watch):
             return Check("louder", self.receiver, _TOO_FEW), []
-        label = "The farm's level against its past, dB"
+        label = Phrase("The farm's level against its past, dB")
         shifts = series.shifts(watch)
         findings = []
         for shift in shifts:
-            message = (
-                f"At {self.receiver} the farm is {shift.size:.1f} dB louder against the model than it was, "
-                f"over {shift.days} nights. Check the microphone's calibration, then the blades."
-            )
+            message = Phrase(
+                "At {receiver} the farm is {db:.1f} dB louder against the model than it was, "
+                "over {nights} nights. Check the microphone's calibration, then the blades.",
+                receiver=self.receiver, db=shift.size, nights=shift.days,
+            )  # fmt: skip
             evidence = {"rise_db": shift.size, "error_db": shift.error}
             findings.append(
                 finding_from("louder", self.receiver, message, shift, evidence, series.trace(label, shift))
@@ -76,11 +78,11 @@ class Listening:
         spread_db = evaluation.uncertainty_db(self.site.measurement.instrument_db)
         if evaluation.deviation_db - spread_db <= surcharge_db:
             return Check("above_forecast", self.receiver)
-        message = (
-            f"At {self.receiver} the farm is {evaluation.deviation_db:.1f} ± {spread_db:.1f} dB above its "
-            f"forecast, of which the surcharge covers {surcharge_db:.1f} dB. "
-            "The limit may be exceeded: have it measured."
-        )
+        message = Phrase(
+            "At {receiver} the farm is {db:.1f} ± {spread:.1f} dB above its forecast, of which the surcharge "
+            "covers {surcharge:.1f} dB. The limit may be exceeded: have it measured.",
+            receiver=self.receiver, db=evaluation.deviation_db, spread=spread_db, surcharge=surcharge_db,
+        )  # fmt: skip
         evidence = {
             "deviation_db": evaluation.deviation_db,
             "uncertainty_db": spread_db,
@@ -93,7 +95,7 @@ class Listening:
     def check_tones(self) -> Check:
         bands = with_both_neighbours(self.bands_hz)
         if not bands:
-            return Check("new_tone", self.receiver, "The log has no third octaves.")
+            return Check("new_tone", self.receiver, Phrase("The log has no third octaves."))
         tone_db = self.site.maintenance.tone_db
         watch = Watch(tone_db, sigmas=5, window_days=14, least_days=3, only_up=True)
         stood = self.heard[~self.heard.running_i]
@@ -106,14 +108,14 @@ class Listening:
                 # A band also gains when its neighbour loses a tone; and crickets sing while the farm stands.
                 if now_db < tone_db or standing_db >= now_db:
                     continue
-                message = (
-                    f"At {self.receiver} the {self.bands_hz[b]:g} Hz third octave stands {now_db:.1f} dB "
-                    f"above its neighbours, {shift.size:.1f} dB more than it did. "
-                    "Have a narrowband analysis made."
-                )
+                message = Phrase(
+                    "At {receiver} the {hz:g} Hz third octave stands {db:.1f} dB above its neighbours, "
+                    "{rise:.1f} dB more than it did. Have a narrowband analysis made.",
+                    receiver=self.receiver, hz=self.bands_hz[b], db=now_db, rise=shift.size,
+                )  # fmt: skip
                 evidence = {"band_hz": self.bands_hz[b], "prominence_db": now_db, "rise_db": shift.size}
                 trace = series.trace(
-                    f"{self.bands_hz[b]:g} Hz over its neighbours, against the past, dB", shift
+                    Phrase("{hz:g} Hz over its neighbours, against the past, dB", hz=self.bands_hz[b]), shift
                 )
                 findings.append(finding_from("new_tone", self.receiver, message, shift, evidence, trace))
         return Check("new_tone", self.receiver, "" if judged else _TOO_FEW, tuple(findings))
@@ -175,10 +177,11 @@ def blame_turbine(
     if best == len(names) or (misfit_c[second] - misfit_c[best]) / variance < _DECISIVE:
         return None
     rise_db = float(rises_db[np.argmin(misfit_kc[:, best])])
-    message = (
-        f"The rise at {rise.subject} is best explained by {names[best]} alone being {rise_db:.1f} dB louder. "
-        "Inspect its blades, and measure its emission."
-    )
+    message = Phrase(
+        "The rise at {receiver} is best explained by {turbine} alone being {db:.1f} dB louder. "
+        "Inspect its blades, and measure its emission.",
+        receiver=rise.subject, turbine=names[best], db=rise_db,
+    )  # fmt: skip
     return replace(
         rise,
         subject=names[best],

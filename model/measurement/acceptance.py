@@ -11,6 +11,7 @@ from model.arrays import Floats, Ints, to_db, to_energy
 from model.measurement.grouping import group_means, wind_bin
 from model.measurement.margin import CLEAR_FROM_DB, MASKED_BELOW_DB, corrected_db
 from model.measurement.observations import Observations
+from model.phrase import Phrase
 from model.records.interval import INTERVAL_S
 from model.site.measurement import Measurement
 
@@ -112,8 +113,9 @@ def evaluate(heard: Observations, settings: Measurement, up_to_ms: float = 0) ->
     ratio, sd_db = _pooled(used)
     sd_db = max(sd_db, _sd_between_nights_db(heard, used, ratio, settings.bin_ms))
     if sd_db > _LOOSEST_DB:
-        why_not = (
-            f"The data are too few or too close to the background: a figure would scatter by {sd_db:.1f} dB."
+        why_not = Phrase(
+            "The data are too few or too close to the background: a figure would scatter by {db:.1f} dB.",
+            db=sd_db,
         )
         return Evaluation(bins, math.nan, math.nan, why_not)
     return Evaluation(bins, float(to_db(ratio)), sd_db, "")
@@ -200,10 +202,14 @@ def _sd_between_nights_db(heard: Observations, bins: list[WindBin], ratio: float
 def _why_not(relevant: list[WindBin]) -> str:
     statuses = {one.status for one in relevant}
     if "masked" in statuses:
-        return "The background drowns the farm: with the turbines running the level is less than 3 dB higher."
+        return Phrase(
+            "The background drowns the farm: with the turbines running the level is less than 3 dB higher."
+        )
     if "lacks_background" in statuses:
-        return "The background is unknown: the farm did not stand long enough in the wind that matters."
-    return "The farm did not run long enough in any wind bin."
+        return Phrase(
+            "The background is unknown: the farm did not stand long enough in the wind that matters."
+        )
+    return Phrase("The farm did not run long enough in any wind bin.")
 
 
 def _numbers(bins: list[WindBin], bin_ms: float) -> list[int]:

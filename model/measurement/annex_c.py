@@ -8,6 +8,7 @@ import numpy as np
 
 from model.arrays import to_db, to_energy
 from model.measurement.third_octaves import level_sum_db, octaves_db
+from model.phrase import Phrase
 
 BIN_MS = 0.5
 LEAST_SAMPLES = 3
@@ -105,9 +106,9 @@ def combine(samples: Sequence[Sample]) -> list[CombinedBin]:
 
 def quality_remarks(samples: Sequence[Sample], combined: Sequence[CombinedBin]) -> list[str]:
     """What speaks against using a measurement (C.1)."""
-    remarks = []
+    remarks: list[str] = []
     for sample in samples:
-        remarks += [f"{sample.name}: {remark}" for remark in sample.remarks]
+        remarks += [Phrase("{file}: {remark}", file=sample.name, remark=remark) for remark in sample.remarks]
         offsets_db = [
             sample.bins[one.wind_ms].level.lwa_db - one.level.lwa_db
             for one in combined
@@ -115,18 +116,33 @@ def quality_remarks(samples: Sequence[Sample], combined: Sequence[CombinedBin]) 
         ]
         if offsets_db and np.ptp(offsets_db) > _DISSIMILAR_DB:
             remarks.append(
-                f"{sample.name}: its course over the wind differs from the mean's "
-                f"({min(offsets_db):+.1f} to {max(offsets_db):+.1f} dB). Check that the mode was the same."
+                Phrase(
+                    "{file}: its course over the wind differs from the mean's "
+                    "({low:+.1f} to {high:+.1f} dB). Check that the mode was the same.",
+                    file=sample.name,
+                    low=min(offsets_db),
+                    high=max(offsets_db),
+                )
             )
         if unfit := [f"{wind_ms:g}" for wind_ms, one in sample.bins.items() if _spectrum_is_off(one)]:
             remarks.append(
-                f"{sample.name}: the third octaves do not add up to lwa_db at {', '.join(unfit)} m/s. "
-                "Check that they are A-weighted and complete."
+                Phrase(
+                    "{file}: the third octaves do not add up to lwa_db at {winds} m/s. "
+                    "Check that they are A-weighted and complete.",
+                    file=sample.name,
+                    winds=", ".join(unfit),
+                )
             )
     for key in TYPE_PARTICULARS:
         values = sorted({sample.particulars[key] for sample in samples if key in sample.particulars})
         if len(values) > 1:
-            remarks.append(f"The measurements differ in {key} ({', '.join(values)}); only like ones combine.")
+            remarks.append(
+                Phrase(
+                    "The measurements differ in {key} ({values}); only like ones combine.",
+                    key=key,
+                    values=", ".join(values),
+                )
+            )
     return remarks
 
 

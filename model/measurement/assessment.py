@@ -12,6 +12,7 @@ from model.measurement.observations import Observations, disturbed_i
 from model.measurement.operation import Operation
 from model.measurement.sound_log import SoundLog
 from model.measurement.verdict import Judgement, Limit, judge
+from model.phrase import Phrase
 from model.rating.day import steady_day_surcharge_db_r
 from model.rating.limits import TimeOfDay, limit_db
 from model.section import STOP
@@ -77,7 +78,9 @@ def assess(
                 used, evaluation = wider, second
                 dropped_s["other_period"] -= float(by_day.heard_s_i.sum())
                 notes.append(
-                    "The nights lack background. The days' stops fill in, as the days prove no louder."
+                    Phrase(
+                        "The nights lack background. The days' stops fill in, as the days prove no louder."
+                    )
                 )
 
     by_stability = {}
@@ -87,18 +90,22 @@ def assess(
             by_stability[name] = evaluate(used[(stability_i == name) | ~used.running_i], settings)
         if list(by_stability) == ["unknown"]:
             notes.append(
-                "Nothing tells the stability classes apart. That needs a mast, or the wind's deviation."
+                Phrase(
+                    "Nothing tells the stability classes apart. That needs a mast, or the wind's deviation."
+                )
             )
     limit = _limit(acoustics, r, period)
     verdict = judge(evaluation.bins, limit, settings.instrument_db)
     if absent := _absent_turbines(acoustics, r, used, period):
-        reason = f"Part of the farm stood for most of the measurement: {', '.join(absent)}."
+        reason = Phrase(
+            "Part of the farm stood for most of the measurement: {turbines}.", turbines=", ".join(absent)
+        )
         if verdict.result == "met":
             verdict = replace(verdict, result="undecided", reason=reason)
         else:
             notes.append(reason)
     if limit is not None and limit.rest_db:
-        notes.append(f"The rating includes {limit.rest_db:.1f} dB for a Sunday's rest hours.")
+        notes.append(Phrase("The rating includes {db:.1f} dB for a Sunday's rest hours.", db=limit.rest_db))
     return Assessment(selection, period, used, evaluation, by_stability, limit, verdict, dropped_s, notes)
 
 

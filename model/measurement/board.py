@@ -15,6 +15,7 @@ from model.measurement.operation import FarmRecord
 from model.measurement.sound_log import SoundLog
 from model.measurement.third_octaves import THIRDS_HZ, a_weighting_db
 from model.measurement.verdict import NEAR_LOUDEST_DB
+from model.phrase import Phrase
 from model.turbines import Turbines
 
 _DOWNWIND_DEG = 15
@@ -80,10 +81,10 @@ def evaluate_board(
     derived_ms_i[~running_i] = np.nan
     nacelle_ms_i = joined.mean_of(recording.wind_ms_nt[:, t])
     factor = scale_to(derived_ms_i, nacelle_ms_i)
-    notes = []
+    notes: list[str] = []
     if math.isnan(factor):
         notes.append(
-            "Power never lay on the steep part of its curve, so the anemometer is taken as it reads."
+            Phrase("Power never lay on the steep part of its curve, so the anemometer is taken as it reads.")
         )
     wind_ms_i = np.where(np.isfinite(derived_ms_i), derived_ms_i, nacelle_ms_i * np.nan_to_num(factor, nan=1))
     mast_ms_i = np.full(len(wind_ms_i), np.nan) if mast_ms_n is None else _during(joined, log, mast_ms_n)
@@ -91,7 +92,7 @@ def evaluate_board(
         wind_ms_i = np.where(running_i, wind_ms_i, mast_ms_i * mast_factor)
     else:
         notes.append(
-            "The background's wind is the nacelle's; the standard takes it from a mast (wind_10m_ms)."
+            Phrase("The background's wind is the nacelle's; the standard takes it from a mast (wind_10m_ms).")
         )
 
     # Only a spectrum that spans the A-level can be scaled to it.
@@ -110,15 +111,18 @@ def evaluate_board(
 
     reference_m = turbine.hub_height_m + kind.rotor_diameter_m / 2
     departures = {
-        f"The data are means over {joined.length_s:g} s; the standard asks for 10 s.": (
+        Phrase("The data are means over {s:g} s; the standard asks for 10 s.", s=joined.length_s): (
             joined.length_s > _STANDARD_INTERVAL_S
         ),
-        f"The board is far from the standard's distance of {reference_m:g} m.": (
+        Phrase("The board is far from the standard's distance of {m:g} m.", m=reference_m): (
             abs(board.distance_m / reference_m - 1) > _DISTANCE_TOLERANCE
         ),
-        "The board's bearing is not given, so it is taken to lie downwind throughout.": board.bearing_deg
-        is None,
-        "The log lacks third octaves between 100 Hz and 4 kHz, so there is no spectrum.": not bands_hz,
+        Phrase(
+            "The board's bearing is not given, so it is taken to lie downwind throughout."
+        ): board.bearing_deg is None,
+        Phrase(
+            "The log lacks third octaves between 100 Hz and 4 kHz, so there is no spectrum."
+        ): not bands_hz,
     }
     notes += [note for note, applies in departures.items() if applies]
     declared_db = [float(np.interp(one.wind_ms, curve_ms, mode.lwa_db)) for one in bins]

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from model.clocks import TimeOfDay
 from model.errors import SiteError
+from model.phrase import Language
 from model.section import Name, Section
 from model.site.addresses import is_web_address
 from model.site.paths import NamedFile
@@ -15,8 +16,6 @@ from model.site.secret import Secret
 
 if TYPE_CHECKING:
     from model.site.site import Site
-
-Language = Literal["en", "de"]
 
 
 def _plain_address(address: str) -> str:

@@ -17,6 +17,7 @@ from model.errors import InputError
 from model.measurement.joining import join
 from model.measurement.low_frequency import THRESHOLD_DB, LowFrequency, check_low_frequency
 from model.measurement.operation import heard_at
+from model.phrase import Phrase
 from model.site.site import Site
 
 _Spectra = tuple[Sequence[float], Floats, Floats]
@@ -69,7 +70,7 @@ def _read(
     meter = meter_at(site, sources, at)
     if len(sound) == 1 and (spectrum := read_spectrum(sound[0], sources.form, meter.weighting)) is not None:
         levels_db = np.array([list(spectrum.values())]) + meter.correction_db
-        lines = [f"read one spectrum from {sound[0]}", *meter.lines()]
+        lines = [Phrase("read one spectrum from {file}", file=sound[0]), *meter.lines()]
         return (list(spectrum), levels_db, np.array([math.nan])), lines
     read, lines = read_log(site, sources, sound, at, needs_level=False)
     log = read.log

@@ -19,6 +19,7 @@ from model.measurement.assessment import Assessment, Selection, assess, clock_of
 from model.measurement.observations import observe
 from model.measurement.operation import FarmRecord, heard_at
 from model.measurement.verdict import Limit, rating_db
+from model.phrase import Phrase
 from model.site.site import Site
 
 
@@ -43,20 +44,27 @@ def measure_receiver(
         operation = operation.only_running_in(_in_mode_n(acoustics, farm, selection.mode))
     heard, dropped_s = observe(acoustics.turbines, farm, operation, log)
 
-    notes = []
+    notes: list[str] = []
     if log.rain_n is None:
         notes.append(
-            "The log does not say when it rained, so rain is only dropped where it stands out as loud."
+            Phrase(
+                "The log does not say when it rained, so rain is only dropped where it stands out as loud."
+            )
         )
     if not farm.silent_nt(acoustics.turbines).any():
-        notes.append("No turbine is ever seen to stand. If stops show only as power, set control.idle_kw.")
+        notes.append(
+            Phrase("No turbine is ever seen to stand. If stops show only as power, set control.idle_kw.")
+        )
     if hours := clock_offset_h(operation, log):
         notes.append(
-            f"The log fits the farm better if its times are moved by {hours:+d} h. Check --timezone."
+            Phrase(
+                "The log fits the farm better if its times are moved by {hours:+d} h. Check --timezone.",
+                hours=hours,
+            )
         )
     assessment = assess(acoustics, r, heard, selection, dropped_s, notes)
     if log.end_s <= operation.timeline.start_s or log.time_s_n[0] >= operation.timeline.end_s:
-        why_not = "The sound log and the SCADA data have no time in common."
+        why_not = Phrase("The sound log and the SCADA data have no time in common.")
         assessment = replace(assessment, evaluation=replace(assessment.evaluation, bins=(), why_not=why_not))
     document = receiver_document(site, site.receivers[r], assessment, reader.lines)
     return Outcome(_result(site, r, assessment), document, assessment.verdict.result == "exceeded")

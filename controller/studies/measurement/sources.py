@@ -20,6 +20,7 @@ from model.errors import InputError
 from model.measurement.operation import FarmRecord, rows_within
 from model.measurement.sound_log import SoundLog
 from model.measurement.third_octaves import a_weighting_db
+from model.phrase import Phrase
 from model.site.measurement import Microphone
 from model.site.site import Site
 from model.site.table_format import TableFormat
@@ -51,7 +52,8 @@ class Meter:
     correction_db: float
 
     def lines(self) -> list[str]:
-        return [f"{self.correction_db:+g} dB are added to every level"] if self.correction_db else []
+        line = Phrase("{db:+g} dB are added to every level", db=self.correction_db)
+        return [line] if self.correction_db else []
 
 
 class Reader:
@@ -81,7 +83,7 @@ class Reader:
             farm, self._journalled, self._mast = from_intervals(
                 self._turbines, self._journal.intervals(*span), *span
             )
-            self._say([f"read the 10-minute records of {self._journal.path}"])
+            self._say([Phrase("read the 10-minute records of {file}", file=self._journal.path)])
         if not with_shear:
             return farm
         if self._sources.masts:
@@ -95,7 +97,7 @@ class Reader:
             return self._from_files()
         span = float(log.time_s_n[0]), log.end_s
         step_s = max(_BOARD_STEP_S, self._site.control.cycle_s)
-        self._say([f"read the cycles of {self._journal.path}"])
+        self._say([Phrase("read the cycles of {file}", file=self._journal.path)])
         return from_statuses(self._turbines, self._journal.statuses(*span, every_s=step_s), *span, step_s)
 
     def sound(self, name: str, paths: Sequence[Path], *, finely: bool = False) -> SoundLog:
@@ -140,7 +142,7 @@ class Reader:
             mode_t = modes_named(self._turbines, ran_in)
             recording = replace(recording, mode_nt=np.broadcast_to(mode_t, recording.wind_ms_nt.shape))
         elif recording.mode_nt is None:
-            self._say(["the SCADA files name no mode, so each turbine is taken to run in its first"])
+            self._say([Phrase("the SCADA files name no mode, so each turbine is taken to run in its first")])
         recording = rows_within(recording, self._sources.start_s, self._sources.end_s)
         if not len(recording.wind_ms_nt):
             raise InputError("the SCADA files have no row between --from and --to", "Widen the dates.")

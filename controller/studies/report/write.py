@@ -14,8 +14,8 @@ from dashboards.reports.annexes import Annexes
 from dashboards.reports.operation import Annex, render_report
 from dashboards.reports.summary import summarise
 from dashboards.reports.wording import Wording
+from model.phrase import Language
 from model.records.evidence import Scope
-from model.site.reporting import Language
 
 PAGE = "report.html"
 

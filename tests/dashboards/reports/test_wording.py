@@ -6,8 +6,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from dashboards.reports.wording import Wording, catalogue
-from model.phrase import Phrase
-from model.site.reporting import Language
+from model.phrase import Language, Phrase
 from tests.dashboards.reports.invented import at
 from tests.dashboards.reports.texts import english_texts
 
