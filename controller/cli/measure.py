@@ -73,7 +73,7 @@ def emission(
         return measure_emission(site, request, sound, given.sources(site), note)
 
 
-@measuring(app, only=["decimal", "out", "as_json"])
+@measuring(app, only=["decimal", "out", "language", "as_json"])
 def combine(
     given: Shared,
     files: Annotated[list[Path], Argument(metavar="FILE", help="One table for each measurement.")],

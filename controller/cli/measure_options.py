@@ -13,7 +13,7 @@ import typer
 from typer.core import TyperCommand
 
 from connectors.output import save_text
-from controller.cli.options import AsJson, note, print_json
+from controller.cli.options import AsJson, ReportLanguage, note, print_json
 from model.errors import InputError
 from model.iso_time import read_time
 
@@ -59,6 +59,7 @@ class Shared:
         float | None, _of_the_log("Added to every level, such as -6.", "DB", min=-20, max=20)
     ] = None
     out: Annotated[Path | None, _option("Write the report with its plots, as HTML.", "FILE")] = None
+    language: ReportLanguage = None
     as_json: AsJson = False
 
     def form(self) -> "TableFormat":
@@ -159,14 +160,19 @@ class _ManyFiles(TyperCommand):
 
 
 def _hand_over(outcome: "Outcome", given: Shared) -> None:
+    from dashboards.reports.page import as_text
+    from dashboards.reports.wording import Wording
+
+    site = outcome.site
+    html = outcome.render(Wording.of(site, given.language) if site else Wording(given.language or "en"))
     if (out := given.out) is not None:
         page = out if out.suffix and not out.is_dir() else out / "report.html"
-        save_text(page, outcome.document.html())
+        save_text(page, html)
         note(f"Wrote {page}")
     if given.as_json:
         print_json(outcome.as_json())
     else:
-        print(outcome.document.text())
+        print(as_text(html))
         if out is None:
             note("Add --out FILE.html for the full report with its plots.")
     if outcome.failed:

@@ -1,7 +1,7 @@
 """Text, numbers and times in a reader's language and the site's time zone."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime, tzinfo
 from functools import cache
 from importlib.resources import files
@@ -65,6 +65,16 @@ class Wording(Formatter):
         if value is None or not math.isfinite(value):
             return NOTHING
         return self.number(value, next((d for d in range(3) if round(value, d) == round(value, 3)), 3))
+
+    def numbers(self, values: Iterable[float]) -> str:
+        return (", " if self.language == "en" else "; ").join(map(self.short_number, values))
+
+    def frequency(self, hz: float) -> str:
+        return f"{hz:g}".translate(self._marks)
+
+    def with_spread(self, value: float, spread: float, *, signed: bool = False) -> str:
+        text = self.number(value, signed=signed)
+        return f"{text} ± {self.number(spread)}" if math.isfinite(value + spread) else text
 
     def level(self, level_db: float | None, limit_db: float | None, exceeded: bool) -> str:
         """To 0.1 dB, unless that would put the level on the other side of its limit."""

@@ -94,6 +94,10 @@ class Evaluation:
     why_not: str
     """Why there is no deviation; empty if there is one."""
 
+    def lacking(self, what: str) -> list[float]:
+        """The winds that lack `operation` or `background`."""
+        return [one.wind_ms for one in self.bins if one.status == f"lacks_{what}"]
+
     def uncertainty_db(self, instrument_db: float) -> float:
         """The deviation's, one-sided at 90 % confidence."""
         return ONE_SIDED_90_PERCENT * math.hypot(self.deviation_sd_db, instrument_db)

@@ -6,12 +6,12 @@ import numpy as np
 
 from model.acoustics.farm import FarmAcoustics
 from model.arrays import Bools, to_db, to_energy
-from model.measurement.acceptance import Evaluation, evaluate
+from model.measurement.acceptance import Evaluation, WindBin, evaluate
 from model.measurement.grouping import group_medians, wind_bin
 from model.measurement.observations import Observations, disturbed_i
 from model.measurement.operation import Operation
 from model.measurement.sound_log import SoundLog
-from model.measurement.verdict import Judgement, Limit, judge
+from model.measurement.verdict import Judgement, Limit, judge, rating_db
 from model.phrase import Phrase
 from model.rating.day import steady_day_surcharge_db_r
 from model.rating.limits import TimeOfDay, limit_db
@@ -44,6 +44,9 @@ class Assessment:
     verdict: Judgement
     dropped_s: dict[str, float]
     notes: list[str]
+
+    def rating_db(self, one: WindBin) -> float:
+        return np.nan if self.limit is None else rating_db(one, self.limit, one.farm_db)
 
 
 def assess(

@@ -59,6 +59,9 @@ class Observations:
         classes = [self.shear_high_i < STRONGLY_STABLE, self.shear_low_i >= STRONGLY_STABLE]
         return np.select(classes, ["stable", "strongly_stable"], "unknown")
 
+    def heard_s(self, *, running: bool) -> float:
+        return float(self.heard_s_i[self.running_i == running].sum())
+
     def background(self, bin_ms: float, *, robust: bool = False) -> Background:
         stood = self[~self.running_i]
         return fit_background(stood.wind_ms_i, stood.level_db_i, stood.heard_s_i, bin_ms, robust=robust)

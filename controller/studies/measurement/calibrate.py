@@ -1,12 +1,13 @@
 """`measure calibrate`: offsets for the expected level, which a person may adopt."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 from controller.studies.measurement.names import index_of
 from controller.studies.measurement.outcome import Outcome
 from controller.studies.measurement.sources import Reader, Sources, acoustics_with
-from dashboards.measurement.calibrate import calibrate_document
+from dashboards.measurement.calibrate import render_calibration
 from model.acoustics.farm import FarmAcoustics
 from model.errors import InputError
 from model.measurement.calibration import Calibration, calibrate_classes, proposal
@@ -46,7 +47,9 @@ def measure_calibrate(
         }
         for name, classes in calibrations.items()
     ]
-    return Outcome({"receivers": receivers}, calibrate_document(site, calibrations, reader.lines))
+    return Outcome(
+        {"receivers": receivers}, partial(render_calibration, site, calibrations, reader.lines), site
+    )
 
 
 def _class(one: Calibration) -> dict[str, object]:

@@ -1,11 +1,12 @@
 """`measure combine`: several emission measurements as one statement about a type and mode."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from connectors.tables.emission_results import read_sample
 from controller.studies.measurement.outcome import Outcome
-from dashboards.measurement.combine import combine_document
+from dashboards.measurement.combine import render_combination
 from model.errors import InputError
 from model.measurement.annex_c import CombinedBin, Sample, combine, quality_remarks
 from model.measurement.pasting import mode_text
@@ -35,7 +36,7 @@ def measure_combine(
         "remarks": remarks,
         "mode_yaml": text,
     }
-    return Outcome(result, combine_document(samples, combined, remarks, text))
+    return Outcome(result, partial(render_combination, samples, combined, remarks, text), site)
 
 
 def _type_named(site: Site | None, name: str | None) -> TurbineType | None:

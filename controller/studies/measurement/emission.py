@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from connectors.tables.sound_log import ReadSound
 from controller.studies.measurement.names import index_of
 from controller.studies.measurement.outcome import Outcome
 from controller.studies.measurement.sources import Reader, Sources, read_log
-from dashboards.measurement.emission import emission_document
+from dashboards.measurement.emission import render_emission
 from model.arrays import Floats
 from model.errors import InputError
 from model.measurement.board import Board, EmissionTest, evaluate_board
@@ -66,8 +67,8 @@ def measure_emission(
             "rotor_diameter_m": f"{kind.rotor_diameter_m:g}",
         }
         write_results(request.table, test.bins, particulars)
-    document = emission_document(site, turbine, test, lines)
-    return Outcome(_result(turbine.name, test), document, test.verdict == "exceeded")
+    render = partial(render_emission, site, turbine, test, lines)
+    return Outcome(_result(turbine.name, test), render, site, test.verdict == "exceeded")
 
 
 def _from_log(turbines: Turbines, t: int, read: ReadSound) -> FarmRecord:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from connectors.tables.sound_log import read_spectrum
 from controller.studies.measurement.names import index_of, receiver_of
 from controller.studies.measurement.outcome import Outcome
 from controller.studies.measurement.sources import Reader, Sources, acoustics_with, meter_at, read_log
-from dashboards.measurement.low_frequency import NOT_MEASURED, low_frequency_document
+from dashboards.measurement.low_frequency import render_low_frequency
 from model.arrays import Floats
 from model.errors import InputError
 from model.measurement.joining import join
@@ -20,6 +21,7 @@ from model.measurement.operation import heard_at
 from model.phrase import Phrase
 from model.site.site import Site
 
+_NOT_MEASURED = ("narrowband tonality", "amplitude modulation")
 _Spectra = tuple[Sequence[float], Floats, Floats]
 """The bands, their levels in each row, and each row's LAeq."""
 
@@ -56,8 +58,8 @@ def measure_low_frequency(
             "there are no third octaves between 10 and 160 Hz",
             "Give a log with columns such as band_63_db, or a table of frequency_hz and level_db.",
         )
-    result = {**_result(checked), "standing": standing and _result(standing), "not_measured": NOT_MEASURED}
-    return Outcome(result, low_frequency_document(site, checked, standing, lines))
+    result = {**_result(checked), "standing": standing and _result(standing), "not_measured": _NOT_MEASURED}
+    return Outcome(result, partial(render_low_frequency, site, checked, standing, lines), site)
 
 
 def _read(

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from connectors.journal.reader import JournalReader
 from controller.studies.measurement.outcome import Outcome, plain
 from controller.studies.measurement.sources import Reader, Sources, acoustics_with
-from dashboards.measurement.maintenance import maintenance_document
+from dashboards.measurement.maintenance import render_maintenance
 from model.maintenance.checks import run_checks
 from model.maintenance.due import check_due
 from model.maintenance.finding import Check, Finding
@@ -35,8 +36,8 @@ def measure_maintenance(
         "checks": [_check(check) for check in checks],
     }
     span_s = farm.recording.start_s, farm.recording.end_s
-    document = maintenance_document(site, span_s, checks, findings, reader.lines)
-    return Outcome(result, document, any(finding.cleared is None for finding in findings))
+    render = partial(render_maintenance, site, span_s, checks, findings, reader.lines)
+    return Outcome(result, render, site, any(finding.cleared is None for finding in findings))
 
 
 def daily_checks(data_dir: Path, site: Site, now_s: float) -> dict[str, object]:

@@ -1,19 +1,22 @@
 """What every `measure` command hands back."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
-from dashboards.measurement.document import Document
+from dashboards.reports.wording import Wording
+from model.site.site import Site
 
 
 @dataclass(frozen=True)
 class Outcome:
     result: Mapping[str, object]
-    document: Document
+    render: Callable[[Wording], str]
+    """Gives the report."""
+    site: Site | None
     failed: bool = False
     """A limit is exceeded or a check fails."""
 

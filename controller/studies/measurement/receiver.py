@@ -1,8 +1,8 @@
 """`measure receiver`: the acceptance measurement at a house."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from controller.studies.measurement.names import index_of, modes_named, receiver_of
 from controller.studies.measurement.outcome import Outcome
 from controller.studies.measurement.sources import Reader, Sources, acoustics_with
-from dashboards.measurement.receiver import receiver_document
+from dashboards.measurement.receiver import render_receiver
 from model.acoustics.farm import FarmAcoustics
 from model.arrays import Bools
 from model.errors import InputError
@@ -18,7 +18,6 @@ from model.measurement.acceptance import Evaluation, WindBin
 from model.measurement.assessment import Assessment, Selection, assess, clock_offset_h
 from model.measurement.observations import observe
 from model.measurement.operation import FarmRecord, heard_at
-from model.measurement.verdict import Limit, rating_db
 from model.phrase import Phrase
 from model.site.site import Site
 
@@ -66,8 +65,8 @@ def measure_receiver(
     if log.end_s <= operation.timeline.start_s or log.time_s_n[0] >= operation.timeline.end_s:
         why_not = Phrase("The sound log and the SCADA data have no time in common.")
         assessment = replace(assessment, evaluation=replace(assessment.evaluation, bins=(), why_not=why_not))
-    document = receiver_document(site, site.receivers[r], assessment, reader.lines)
-    return Outcome(_result(site, r, assessment), document, assessment.verdict.result == "exceeded")
+    render = partial(render_receiver, site, site.receivers[r], assessment, reader.lines)
+    return Outcome(_result(site, r, assessment), render, site, assessment.verdict.result == "exceeded")
 
 
 def _in_mode_n(acoustics: FarmAcoustics, farm: FarmRecord, mode: str) -> Bools:
@@ -84,36 +83,32 @@ def _result(site: Site, r: int, assessment: Assessment) -> dict[str, object]:
     result = {
         "receiver": site.receivers[r].name,
         "period": assessment.period,
-        **_evaluation(site, assessment.evaluation, assessment.limit),
+        **_evaluation(site, assessment, assessment.evaluation),
         "verdict": asdict(assessment.verdict),
         "dropped_s": assessment.dropped_s,
         "notes": assessment.notes,
     }
     if assessment.by_stability:
         result["stability"] = {
-            name: _evaluation(site, evaluation, assessment.limit)
+            name: _evaluation(site, assessment, evaluation)
             for name, evaluation in assessment.by_stability.items()
         }
     return result
 
 
-def _evaluation(site: Site, evaluation: Evaluation, limit: Limit | None) -> dict[str, object]:
+def _evaluation(site: Site, assessment: Assessment, evaluation: Evaluation) -> dict[str, object]:
     return {
         "deviation_db": evaluation.deviation_db,
         "uncertainty_db": evaluation.uncertainty_db(site.measurement.instrument_db),
         "why_no_deviation": evaluation.why_not or None,
-        "bins": [_bin(one, limit) for one in evaluation.bins],
-        "lacking": {
-            what: [one.wind_ms for one in evaluation.bins if one.status == f"lacks_{what}"]
-            for what in ("operation", "background")
-        },
+        "bins": [_bin(one, assessment.rating_db(one)) for one in evaluation.bins],
+        "lacking": {what: evaluation.lacking(what) for what in ("operation", "background")},
     }
 
 
-def _bin(one: WindBin, limit: Limit | None) -> dict[str, object]:
+def _bin(one: WindBin, rating_db: float) -> dict[str, object]:
     keys = (
         "wind_ms", "status", "operating_s", "background_s", "total_db", "background_db", "margin_db",
         "farm_db", "forecast_db", "deviation_db",
     )  # fmt: skip
-    level_db = math.nan if limit is None else rating_db(one, limit, one.farm_db)
-    return {key: getattr(one, key) for key in keys} | {"sd_db": one.farm_sd_db, "rating_db": level_db}
+    return {key: getattr(one, key) for key in keys} | {"sd_db": one.farm_sd_db, "rating_db": rating_db}
