@@ -13,10 +13,6 @@ def basis(site: Site, _: Wording) -> Facts:
     rules = site.rules
     start, end = (f"{minute // 60:02}:{minute % 60:02}" for minute in site.nights.minutes)
     modes = [(turbine, mode) for turbine in site.turbines for mode in site.type_of(turbine).modes]
-    standards = {
-        "ta_laerm": _("TA Lärm: the energy mean of each clock hour of the night; the loudest hour counts"),
-        "lsv": _("Swiss Noise Abatement Ordinance (LSV): the energy mean of the whole night"),
-    }
     methods = {
         "interim": _("Interim method (ISO 9613-2 for high sources)"),
         "alternative": _("Alternative method (ISO 9613-2, clause 7.3.2)"),
@@ -24,7 +20,7 @@ def basis(site: Site, _: Wording) -> Facts:
         "empa": _("Empa's method for wind turbines (2010)"),
     }
     facts = [
-        (_("Standard"), standards[rules.standard]),
+        (_("Standard"), _(site.standard.words.rule)),
         (_("Night time"), f"{start} – {end} ({site.timezone})"),
         (_("Turbine types"), _types(site, _)),
         (_("Propagation"), methods.get(rules.propagation, rules.propagation)),

@@ -47,15 +47,17 @@ class Levels:
         """`titles` names the receivers, which over a long span may be more than the site has now."""
         self.nights = nights
         self.titles = titles
-        self.hourly = site.rules.standard == "ta_laerm"
+        self.timed = any(len(night.periods) > 1 for night in nights)
+        """Whether a night has several periods, so that its level needs a time beside it."""
         self.periods = [period for night in nights for period in night.periods]
         self.exceeded = [period for night in nights for period in night.exceeded]
         self.exceeded_on_assumption = sum(map(is_assumed, self.exceeded))
         self.unseen_s = sum(night.unseen_s for night in nights)
         self.coverage = Counter(night.coverage for night in nights)
-        self.limit_term = _("Limit") if self.hourly else _("Exposure limit")
-        self.loudest_term = _("Loudest night hour") if self.hourly else _("Rating level of the night")
-        self.periods_term = _("Night hours") if self.hourly else _("Nights")
+        words = site.standard.words
+        self.limit_term, self.loudest_term, self.periods_term = map(
+            _, (words.limit, words.loudest, words.periods)
+        )
         self.coverage_terms = coverage_terms(_)
         self._ = _
         self._time = cache(_.time)
@@ -105,7 +107,7 @@ class Levels:
             if loudest is None:
                 yield Cell(NOTHING, "muted" if night.coverage == "missing" else "")
             else:
-                hour = self._time(loudest.period.start_s) if self.hourly else ""
+                hour = self._time(loudest.period.start_s) if self.timed else ""
                 yield Cell(*self.cell(*loudest)[:2], "" if loudest.level.rated_db is None else hour)
 
     def limits(self, name: str) -> str:

@@ -39,7 +39,7 @@ def as_text(html: str) -> str:
     page = BeautifulSoup(html, "html.parser")
     for hidden in page.select(".page-only, figure, .legend"):
         hidden.decompose()
-    blocks = page.select("h1, h2, h3, p, li, .verdict > strong, .figures > div, dt, table, pre")
+    blocks = page.select("h1, h2, h3, p, li, .verdict > strong, .figures > div, dl, table, pre")
     return "\n".join(line for block in blocks for line in _lines(block))
 
 
@@ -51,8 +51,9 @@ def _lines(block: Tag) -> list[str]:
             numbers = [n for n, cell in enumerate(block.select("thead th")) if cell.css.match(".n")]
             rows = [[_words(cell) for cell in row.select("th, td")] for row in block.select("tr")]
             return [f"  {line}" for line in aligned(rows, numbers)]
-        case "dt":
-            return [f"  {_words(block)}: {_words(block.select(':scope + dd')[0])}"]
+        case "dl":
+            pairs = zip(block.select("dt"), block.select("dd"), strict=True)
+            return [f"  {_words(name)}: {_words(value)}" for name, value in pairs]
         case "div":
             value = _words(block.select("b")[0].extract())
             return [f"  {_words(block)}: {value}"]

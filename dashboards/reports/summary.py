@@ -21,7 +21,7 @@ def title_of(scope: Scope, _: Wording) -> str:
     if scope.kind == "night":
         return _("Noise report for the night of {date}", date=_.day(scope.first))
     month = f"{_.month(scope.first)} " if scope.kind == "month" else ""
-    return _("Noise report for {span}", span=f"{month}{scope.first.year}")
+    return _("Noise report for {span}", span=month + str(scope.first.year))
 
 
 def finding(evidence: Evidence, levels: Levels, _: Wording) -> Finding:

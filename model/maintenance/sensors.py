@@ -79,8 +79,11 @@ def _yaw_finding(turbines: Turbines, t: int, found: PeerShift) -> Finding:
     message = Phrase(
         "The yaw of {turbine} has jumped by {jump:+.0f}° against {peers}. Check its north mark. If the jump "
         "stays, set its yaw_offset_deg to {offset} and enter the day under maintenance.history_from.",
-        turbine=turbines.names[t], jump=jump_deg, peers=_peers(turbines, found), offset=f"{offset_deg:.0f}",
-    )  # fmt: skip
+        turbine=turbines.names[t],
+        jump=jump_deg,
+        peers=_peers(turbines, found),
+        offset=str(round(offset_deg)),
+    )
     trace = found.series.trace(
         Phrase("Yaw against {turbine}, °", turbine=turbines.names[found.peer]), found.shift
     )

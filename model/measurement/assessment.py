@@ -11,10 +11,9 @@ from model.measurement.grouping import group_medians, wind_bin
 from model.measurement.observations import Observations, disturbed_i
 from model.measurement.operation import Operation
 from model.measurement.sound_log import SoundLog
-from model.measurement.verdict import Judgement, Limit, judge, rating_db
+from model.measurement.verdict import Judgement, Limit, judge, limit_at
 from model.phrase import Phrase
-from model.rating.day import steady_day_surcharge_db_r
-from model.rating.limits import TimeOfDay, limit_db
+from model.rating.kinds import TimeOfDay
 from model.section import STOP
 from model.site.site import Site
 
@@ -46,7 +45,7 @@ class Assessment:
     notes: list[str]
 
     def rating_db(self, one: WindBin) -> float:
-        return np.nan if self.limit is None else rating_db(one, self.limit, one.farm_db)
+        return np.nan if self.limit is None else self.limit.rating_db(one, one.farm_db)
 
 
 def assess(
@@ -97,7 +96,7 @@ def assess(
                     "Nothing tells the stability classes apart. That needs a mast, or the wind's deviation."
                 )
             )
-    limit = _limit(acoustics, r, period)
+    limit = limit_at(acoustics, r, period)
     verdict = judge(evaluation.bins, limit, settings.instrument_db)
     if absent := _absent_turbines(acoustics, r, used, period):
         reason = Phrase(
@@ -168,18 +167,3 @@ def _loud_wind_ms(site: Site) -> float:
         lwa_db = np.array(kind.modes[0].lwa_db)
         winds_ms.append(kind.hub_wind_ms(turbine.hub_height_m)[int(np.argmax(lwa_db >= lwa_db.max() - 0.5))])
     return max(winds_ms)
-
-
-def _limit(acoustics: FarmAcoustics, r: int, period: TimeOfDay) -> Limit | None:
-    site, receiver = acoustics.site, acoustics.site.receivers[r]
-    slack_db = 0.5 if site.rules.rounding == "whole_db" else 0.0
-    long_term = site.rules.standard == "lsv"
-    if period == "night" and receiver.farm_limit_db is not None:
-        return Limit(receiver.farm_limit_db, 0, slack_db, long_term)
-    if (total_db := limit_db(site, receiver, period)) is None:
-        return None
-    rest_db = float(steady_day_surcharge_db_r(site, sunday=True)[r]) if period == "day" else 0.0
-    # A stated prior load is a rating level already; the neighbours' levels are not.
-    neighbours = acoustics.neighbours_tr("permit", period)[:, r].sum()
-    prior = acoustics.prior_r("permit", period)[r] + neighbours * (to_energy(rest_db) - 1)
-    return Limit(total_db, float(prior), slack_db, long_term, rest_db)

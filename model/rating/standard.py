@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field
 
 from model.clocks import Span
+from model.phrase import Phrase
 from model.rating.calendars import Calendar, EachDay, Nights
 from model.rating.criterion import Criteria, Criterion, Judging, Neighbours
 from model.rating.kinds import ENFORCED, Kind
@@ -43,7 +44,7 @@ class ReceiverKeys(Named):
 
 
 class Words(NamedTuple):
-    """What pages, reports and messages call a standard's things, in English."""
+    """What pages and reports call a standard's things. Reports translate those that are a Phrase."""
 
     rule: str
     """The standard's name and what it rates, for a report's list of facts."""
@@ -55,7 +56,7 @@ class Words(NamedTuple):
     """The heading of a count of them."""
     loudest: str
     """The heading of the level that stands for a night."""
-    limit: str = "Limit"
+    limit: str = Phrase("Limit")
 
 
 class Standard(ABC):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
+from model.phrase import Phrase
 from model.rating.calendars import EachNight
 from model.rating.criterion import Criterion
 from model.rating.standard import Penalty, ReceiverKeys, RuleKeys, Standard, Words
@@ -47,12 +48,12 @@ class Lsv(Standard):
     isophones_db = range(40, 65, 5)
     long_term = True
     words = Words(
-        rule="Swiss Noise Abatement Ordinance (LSV): the energy mean of the whole night",
+        rule=Phrase("Swiss Noise Abatement Ordinance (LSV): the energy mean of the whole night"),
         period="night",
         each_period="night",
-        periods="Nights",
-        loudest="Rating level of the night",
-        limit="Exposure limit",
+        periods=Phrase("Nights"),
+        loudest=Phrase("Rating level of the night"),
+        limit=Phrase("Exposure limit"),
     )
 
     def criteria(self) -> Iterator[Criterion]:

@@ -10,6 +10,7 @@ from pydantic import Field, field_validator, model_validator
 
 from model.clocks import Span
 from model.errors import SiteError
+from model.phrase import Phrase
 from model.rating.calendars import DAY_MINUTES, HOUR_S, ByTheClock, DailyHours, EachNight, Period, instants
 from model.rating.criterion import Criterion
 from model.rating.standard import Penalty, ReceiverKeys, RuleKeys, Standard, Words
@@ -98,11 +99,11 @@ class TaLaerm(Standard):
     night_minutes = (22 * 60, 6 * 60)
     limit_keys = ("area",)
     words = Words(
-        rule="TA Lärm: the energy mean of each clock hour of the night; the loudest hour counts",
+        rule=Phrase("TA Lärm: the energy mean of each clock hour of the night; the loudest hour counts"),
         period="hour",
         each_period="clock hour of the night",
-        periods="Night hours",
-        loudest="Loudest night hour",
+        periods=Phrase("Night hours"),
+        loudest=Phrase("Loudest night hour"),
     )
 
     def criteria(self) -> Iterator[Criterion]:

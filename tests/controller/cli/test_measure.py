@@ -261,7 +261,7 @@ def test_low_frequency_takes_a_log_as_its_microphone_states(folder):
     (folder / "log.csv").write_text("time,band_125_db\n2026-01-05 22:00,20\n2026-01-05 22:10,20\n")
     line = "low-frequency log.csv --site site.yaml --at"
     assert measure(f"{line} plate")[0]["groups"][1]["level_db"] == pytest.approx(20 - 6 + 16.1 - 21.9)
-    assert "-6 dB are added to every level" in page(folder)
+    assert "−6 dB are added to every level" in page(folder)
     with pytest.raises(InputError, match="several microphones"):
         measure(f"{line} north")
 
