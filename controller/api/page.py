@@ -11,9 +11,10 @@ from pydantic_core import to_json
 
 from controller.api.access import CurrentAccess, CurrentService
 from controller.api.nights import latest_evening, latest_night, night_evidence
-from dashboards.operator.live import Json, Present, live_view, site_view
+from dashboards.operator.live import Present, live_view, site_view
 from dashboards.operator.night import NightRecord, night_view
 from dashboards.operator.reference import reference_page
+from dashboards.operator.sentences import Json
 from model.errors import InputError
 from model.iso_time import check_year
 

@@ -57,14 +57,14 @@ def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], word
     """`night` is tonight so far, or by day last night; None if the journal cannot be read."""
     verdict = judge_journal(night) if night else judge([])
     exceeded = [*(exceeded_at(night) if night else ()), *overspent(status, alarms)]
-    where = sentence(f"At {listing([words.receiver(name) for name in dict.fromkeys(exceeded)])}")
+    where = sentence(f"At {words.receivers(exceeded)}")
     enforcing = status.operation == "enforce"
     unheld = "" if enforcing else " quietwind only monitors: it commands nothing and guarantees nothing."
 
     if status.night and exceeded:
         return Banner("bad", "A limit was exceeded tonight", where + unheld)
     if enforcing and not status.fits:
-        risked = listing([words.receiver(each.name) for each in status.receivers if at_risk(each, status)])
+        risked = words.receivers(each.name for each in status.receivers if at_risk(each, status))
         detail = sentence(f"The worst case no longer fits{f' at {risked}' if risked else ''}")
         return Banner("bad", "A limit is at risk", detail)
     if not status.night:
@@ -78,7 +78,7 @@ def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], word
 
     wrong = [t.name for t in status.turbines if t.reason == "not_following" or t.above_permitted]
     if wrong:
-        who = listing([words.turbine(name) for name in wrong])
+        who = words.turbines(wrong)
         detail = sentence(f"Not every turbine is in the mode that it should be in: {who}")
         return Banner("bad", "A turbine is in the wrong mode", detail + unheld)
     if verdict.outcome == "exceeded":
@@ -129,7 +129,7 @@ def _turned_down(status: Status, words: Titles) -> str:
     if not down:
         return "No turbine is turned down for them."
     binding = Counter(turbine.binding_receiver for turbine in down if turbine.binding_receiver)
-    receivers = listing([words.receiver(name) for name, _ in binding.most_common()])
+    receivers = words.receivers(name for name, _ in binding.most_common())
     share = "All" if 1 < len(down) == len(status.turbines) else f"{len(down)} of"
     which = f"{share} {counted(len(status.turbines), 'turbine')} {'is' if len(down) == 1 else 'are'}"
     return sentence(f"{which} turned down{f' for {receivers}' if receivers else ''}")

@@ -1,15 +1,14 @@
 """The health of the connections, the journal and InfluxDB, a line each."""
 
 from collections.abc import Sequence
-from typing import Any
 
-from dashboards.operator.sentences import Colour, Titles, counted, listing
+from dashboards.operator.sentences import Colour, Json, Titles, counted, listing
 from model.records.health import Health
 from model.records.link_health import LinkHealth
 from model.site.connections import PROTOCOLS
 
 
-def link_rows(links: Sequence[LinkHealth], health: Health, words: Titles) -> list[dict[str, Any]]:
+def link_rows(links: Sequence[LinkHealth], health: Health, words: Titles) -> list[Json]:
     by_connection: dict[str, list[LinkHealth]] = {}
     for link in links:
         by_connection.setdefault(link.connection, []).append(link)

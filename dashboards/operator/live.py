@@ -5,21 +5,12 @@ from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import asdict, dataclass
 from statistics import fmean
-from typing import Any
 
 from dashboards.operator.banner import STARTING, above_for_now, at_risk, banner, overspent
 from dashboards.operator.holds import hold_view
 from dashboards.operator.links import link_rows
 from dashboards.operator.reasons import explain
-from dashboards.operator.sentences import (
-    SEVERITY_TONES,
-    Colour,
-    Titles,
-    alarm_message,
-    counted,
-    listing,
-    sentence,
-)
+from dashboards.operator.sentences import SEVERITY_TONES, Colour, Json, Titles, counted, listing, sentence
 from model.records.action import Alarm
 from model.records.evidence import Evidence
 from model.records.health import Health
@@ -31,8 +22,6 @@ from model.site.receivers import Receiver
 from model.site.site import Site
 from model.site.surroundings import Neighbour
 from model.site.turbines import Turbine
-
-Json = dict[str, Any]
 
 # Where the nacelles disagree this much, their mean is no wind direction.
 _LEAST_AGREEMENT = 0.5
@@ -116,13 +105,14 @@ def _alarms(alarms: Iterable[Alarm], words: Titles) -> list[Json]:
             "id": f"{alarm.kind} {alarm.subject}",
             "kind": alarm.kind,
             "subject": alarm.subject,
-            "title": words.alarm(alarm.kind, alarm.subject),
-            "message": alarm_message(alarm),
+            "title": title,
+            "message": message,
             "tone": SEVERITY_TONES[alarm.severity],
             "raised_s": alarm.raised_s,
             "acknowledged_by": alarm.acknowledgement and alarm.acknowledgement.by,
         }
         for alarm in sorted(alarms, key=urgency)
+        for title, message in [words.alarm(alarm)]
     ]
 
 

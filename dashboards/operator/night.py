@@ -4,19 +4,10 @@ from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from typing import Any
 
 from dashboards.operator.banner import exceeded_at, overspent
 from dashboards.operator.holds import past_hold
-from dashboards.operator.sentences import (
-    SEVERITY_TONES,
-    Colour,
-    Titles,
-    alarm_message,
-    counted,
-    listing,
-    sentence,
-)
+from dashboards.operator.sentences import SEVERITY_TONES, Colour, Json, Titles, counted, sentence
 from model.records.evidence import Evidence
 from model.records.interval import UNKNOWN_MODE, TurbineInterval
 from model.records.night import Night, is_assumed
@@ -24,8 +15,6 @@ from model.records.status import Status
 from model.section import STOP
 from model.site.site import Site
 from model.verdict import Cause, judge_journal
-
-Json = dict[str, Any]
 
 _DAY = timedelta(days=1)
 _MOST_EVENTS = 200
@@ -83,9 +72,9 @@ def night_view(record: NightRecord, latest: date, receiver: str | None) -> Json:
 def _summary(record: NightRecord, words: Titles) -> tuple[Colour, str]:
     evidence, night = record.evidence, record.night
     turbines = evidence.by_turbine()
-    where = listing([words.receiver(name) for name in dict.fromkeys(exceeded_at(evidence) + record.lost_now)])
+    where = words.receivers(exceeded_at(evidence) + record.lost_now)
     over = sentence(f"A limit was exceeded at {where}")
-    who = listing([words.turbine(name) for name, ran in turbines.items() if ran.above_permitted_s])
+    who = words.turbines(name for name, ran in turbines.items() if ran.above_permitted_s)
     periods, unshown = counted(len(night.periods), "rated period"), "Compliance is not shown throughout:"
     assumed = f"for {words.duration(night.unseen_s)} a turbine's level is assumed"
     so_far = f"No exceedance found in {periods} so far." if night.periods else "No period has been rated yet."
@@ -228,8 +217,8 @@ def _look(turbine: TurbineInterval, depths: dict[str, float]) -> Json:
 def _events(record: NightRecord, words: Titles) -> Iterator[Json]:
     events: list[tuple[float, str, str]] = []
     for alarm in record.evidence.alarms:
-        title = words.alarm(alarm.kind, alarm.subject)
-        events.append((alarm.raised_s, SEVERITY_TONES[alarm.severity], f"{title} · {alarm_message(alarm)}"))
+        title, message = words.alarm(alarm)
+        events.append((alarm.raised_s, SEVERITY_TONES[alarm.severity], f"{title} · {message}"))
         if seen := alarm.acknowledgement:
             events.append(
                 (seen.time_s, "muted", f"{sentence(f'{title}, acknowledged by {seen.by}')} {seen.comment}")

@@ -1,7 +1,7 @@
 """The small pieces of which the page's sentences are made."""
 
-from collections.abc import Sequence
-from typing import Literal
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
 
 from dashboards.reports.alarms import alarm_term
 from dashboards.reports.wording import Tone, Wording
@@ -9,6 +9,7 @@ from model.records.action import Alarm
 from model.records.alarm import Severity
 from model.site.site import Site
 
+Json = dict[str, Any]
 Colour = Tone | Literal["down"]
 """`down` is a turbine that is turned down as planned."""
 SEVERITY_TONES: dict[Severity, Tone] = {"warning": "warn", "critical": "bad"}
@@ -32,12 +33,20 @@ class Titles(Wording):
     def receiver(self, name: str) -> str:
         return self._receivers.get(name, name)
 
+    def turbines(self, names: Iterable[str]) -> str:
+        return listing([self.turbine(name) for name in dict.fromkeys(names)])
+
+    def receivers(self, names: Iterable[str]) -> str:
+        return listing([self.receiver(name) for name in dict.fromkeys(names)])
+
     def subject(self, name: str) -> str:
         return self._subjects.get(name, name)
 
-    def alarm(self, kind: str, subject: str) -> str:
-        title = self.receiver(subject) if kind.startswith("limit_") else self.subject(subject)
-        return f"{title}: {alarm_term(kind)}" if title else alarm_term(kind)
+    def alarm(self, alarm: Alarm) -> tuple[str, str]:
+        """Its title, and its message without the subject in front."""
+        title = (self.receiver if alarm.kind.startswith("limit_") else self.subject)(alarm.subject)
+        message = alarm.message.removeprefix(f"{alarm.subject}: ")
+        return ": ".join(filter(None, [title, alarm_term(alarm.kind)])), sentence(message)
 
     def near(self, time_s: float, now_s: float) -> str:
         """The time alone if it is near, else with its day."""
@@ -53,11 +62,6 @@ def listing(titles: Sequence[str]) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
-def alarm_message(alarm: Alarm) -> str:
-    """Without the subject in front, which the alarm's title already gives."""
-    return sentence(alarm.message.removeprefix(f"{alarm.subject}: "))
 
 
 def sentence(text: str) -> str:
