@@ -15,6 +15,7 @@ from connectors.site_file.shapes import shape_of
 from connectors.site_file.syntax import Mistake, Pairs, Scalar, parse_tree
 from connectors.site_file.values import Key, follow, to_values
 from model.errors import InputError, SiteError
+from model.site.ground import with_ground
 from model.site.site import Site
 
 MAX_BYTES = 2**20
@@ -59,6 +60,7 @@ def parse_site(text: str, path: Path, *, terrain: bool = True) -> Site:
         try:
             site = Site.model_validate(to_values(root, shape), context={"folder": path.absolute().parent})
             check_placement(site)
+            site = with_ground(site)
             return _with_mode_table(attach_terrain(site)) if terrain else site
         except SiteError as error:
             raise site_mistake(error, root) from None

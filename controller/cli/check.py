@@ -19,7 +19,7 @@ def command(
     from controller.decision.safeguards import UnsafeFallbackError
     from controller.studies.site_check import SiteCheck, check_site
 
-    with site_from(site_path) as site:
+    with site_from(site_path, warn=False) as site:
         try:
             found = check_site(site)
         except UnsafeFallbackError as error:

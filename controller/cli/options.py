@@ -22,11 +22,14 @@ ReportLanguage = Annotated[
 
 
 @contextmanager
-def site_from(path: Path) -> Iterator["Site"]:
+def site_from(path: Path, *, warn: bool = True) -> Iterator["Site"]:
     """Load a site. A SiteError raised inside the block is reported with its line in this file."""
     from connectors.site_file.load import load_site, located
+    from model.site.ground import ground_warnings
 
     site = load_site(path)
+    for text in ground_warnings(site) if warn else ():
+        note(f"warning: {text}")
     with located(path):
         yield site
 

@@ -11,8 +11,12 @@ from controller.decision.fixed_plans import weibull_power_tm
 from controller.decision.safeguards import Safeguards
 from controller.studies.onboarding.draft import EXAMPLE_TYPE
 from model.acoustics.farm import FarmAcoustics
+from model.acoustics.surcharges import surcharge_db
 from model.arrays import Ints, to_db
 from model.errors import InputError
+from model.site.ground import ground_warnings
+from model.site.protocols.base import COMMANDS
+from model.site.signal_maps import READ_BACKS
 from model.site.site import Site
 
 
@@ -32,7 +36,8 @@ def check_site(site: Site) -> SiteCheck:
     ]
     if site.control.operation == "monitor" and (missing or not site.receivers):
         lack = f"{_names(missing)} lacks power curves" if missing else "The site has no receivers"
-        return SiteCheck(warnings=[f"{lack}, so it can be mapped but not planned, replayed or run."])
+        unusable = f"{lack}, so it can be mapped but not planned, replayed or run."
+        return SiteCheck(warnings=[unusable, *_acoustic_warnings(site)])
     acoustics.turbines.require_power_curves()
     budgets = Budgets(acoustics, enforced_only=True)
     safeguards = Safeguards(budgets, lagless=False)
@@ -42,7 +47,12 @@ def check_site(site: Site) -> SiteCheck:
     return SiteCheck(
         guaranteed=enforce and not failures and not unwatched,
         statements=list(_statements(budgets, safeguards, enforce and not failures)),
-        warnings=[*_control_warnings(budgets, safeguards), *_link_warnings(site), *_rule_warnings(site)],
+        warnings=[
+            *_control_warnings(budgets, safeguards),
+            *_link_warnings(site),
+            *_rule_warnings(site),
+            *_acoustic_warnings(site),
+        ],
         failures=failures,
     )
 
@@ -139,6 +149,7 @@ def _link_warnings(site: Site) -> Iterator[str]:
             f"There is no external_stop signal for {_names(shared_stop)}. If the stop command is shared with "
             "another system (bats, shadow, ice, a technician), a mode command can lift that system's stop."
         )
+    yield from _signal_warnings(site)
     for channel in channels_of(site).values():
         try:
             channel.check()
@@ -146,11 +157,40 @@ def _link_warnings(site: Site) -> Iterator[str]:
             yield str(error)
 
 
+def _signal_warnings(site: Site) -> Iterator[str]:
+    signals = {t.name: (t.link, site.signal_maps[t.link.map].signals.keys()) for t in site.turbines if t.link}
+    if mute := [
+        name for name, (link, has) in signals.items() if not link.read_only and has.isdisjoint(COMMANDS)
+    ]:
+        yield (
+            f"The signal map of {_names(mute)} has no command ({' or '.join(COMMANDS)}), so the link counts "
+            "as read-only and nothing is written to it."
+        )
+    if blind := [name for name, (_, has) in signals.items() if has.isdisjoint(READ_BACKS)]:
+        yield (
+            f"The signal map of {_names(blind)} has no mode signal ({' or '.join(READ_BACKS)}), so nothing "
+            "can prove which mode ran. An unknown mode counts as the loudest."
+        )
+
+
 def _rule_warnings(site: Site) -> Iterator[str]:
     if site.rules.corrections.use == "full":
         yield "corrections.use: full can lower the enforced level, which needs the authority's consent."
     if site.control.policy == "budget" and site.control.operation == "enforce":
         yield "Modes that change during the night need the permit's cover; `policy: permit` keeps them fixed."
+
+
+def _acoustic_warnings(site: Site) -> Iterator[str]:
+    yield from ground_warnings(site)
+    modes = [(turbine, mode) for turbine in site.turbines for mode in site.type_of(turbine).modes]
+    yield from site.standard.warnings(min(surcharge_db(site, *pair) for pair in modes))
+    if tonal := list(
+        dict.fromkeys(f"{mode.name} of {turbine.type}" for turbine, mode in modes if mode.ktn_db > 2)
+    ):
+        yield (
+            f"ktn_db is above 2 for {_names(tonal)}. The rating adds a tonal penalty, but an authority may "
+            "not accept so tonal a mode at all. Compare with the permit."
+        )
     if any(turbine.type.startswith(EXAMPLE_TYPE) for turbine in site.turbines):
         yield "The modes are the built-in example's, which are invented. Replace them with the data sheet's."
     estimated = [

@@ -1,8 +1,8 @@
 """The `receivers` section."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from model.rating.standards import StandardReceiver
 from model.section import Name, Named, Section
@@ -19,7 +19,17 @@ class Placed(Named):
     y: Coordinate
     """Northing in metres, in the site's `crs`."""
     ground_m: float = Field(0, ge=-500, le=9000)
-    """The ground's height above sea level. If absent, it is read from `terrain`, or else is 0."""
+    """The ground's height above sea level. If absent, from `terrain`, else the nearest stated one."""
+    _ground_taken_from: str | None = PrivateAttr(None)
+
+    @property
+    def ground_taken_from(self) -> str | None:
+        return self._ground_taken_from
+
+    def on_ground_of(self, other: "Placed") -> Self:
+        moved = self.model_copy(update={"ground_m": other.ground_m})
+        moved._ground_taken_from = other.name
+        return moved
 
 
 class Calibration(Section):

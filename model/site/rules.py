@@ -10,6 +10,8 @@ from model.section import NonNegative, Positive, Section
 from model.site.mode_table import ModeTable
 
 Term = Literal["directivity", "refraction", "stability"]
+_Porosity = Annotated[float, Field(ge=0, le=1)]
+GroundFactor = _Porosity | tuple[_Porosity, _Porosity, _Porosity]
 Sigma = Annotated[float, Field(ge=0, le=10)]
 
 _METHODS_OF_KEY = {
@@ -58,8 +60,8 @@ class Rules(StandardRules):
     """The permit's method."""
     c0_db: float = Field(0, ge=0, le=5)
     """The factor C0 in Cmet, for `alternative` and `iso9613_1996`."""
-    ground_factor: float = Field(0.5, ge=0, le=1)
-    """G for `iso9613_1996`: 0 is hard ground, 1 porous."""
+    ground_factor: GroundFactor = 0.5
+    """G for `iso9613_1996`: 0 is hard, 1 porous. Or three: at the source, between, at the receiver."""
     air: Air | None = None
     """For `iso9613_1996` (by default 10 °C and 70 %) and `empa` (8 °C and 76 %)."""
     screening_max_db: NonNegative | None = None

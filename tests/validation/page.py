@@ -5,7 +5,7 @@ from textwrap import fill
 
 import numpy as np
 
-from tests.validation import cases, kuehner
+from tests.validation import cases, iso17534, kuehner
 
 PATH = Path(__file__).resolve().parents[2] / "docs" / "validation.md"
 
@@ -34,8 +34,14 @@ SECTIONS = {
     cases.iso: (
         "ISO 9613-2:1996",
         "The ground term is for 1500 m, G = 0.5, source 100 m and receiver 4 m, where three public "
-        "implementations agree. α is for 10 °C and 70 %, as the Interim method tabulates it. Screening "
-        "has no published case here; its tests are arithmetic on single and double ridges.",
+        "implementations agree. α is for 10 °C and 70 %, as the Interim method tabulates it.",
+    ),
+    iso17534.cases: (
+        "ISO/TR 17534-3",
+        "The report's test cases, as two public implementations give them: phonometry (T01 to T07) and "
+        "Resonate's BESSTY (T01 to T06, T08). The report itself was not at hand. Its tolerance is 0.05 dB. "
+        "T05 and T07 take the air's absorption by octave, where `alternative` takes that of 500 Hz; here "
+        "we do as they do. T08's wall is entered as a thin ridge of terrain, square to the path.",
     ),
     cases.peer: (
         "ISO 9613-2 against PyWake 2.6",

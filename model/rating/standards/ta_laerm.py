@@ -121,6 +121,13 @@ class TaLaerm(Standard):
     def relevance_db(self) -> tuple[float, float]:
         return self.rules.irrelevance_db, self.rules.influence_db
 
+    def warnings(self, lowest_surcharge_db: float) -> Iterator[str]:
+        if lowest_surcharge_db == 0:
+            yield (
+                "The surcharge for uncertainty is 0 dB, though German permits add one (2.1 dB by the LAI's "
+                "usual values). Set rules.uncertainty as the permit does, unless lwa_db includes it."
+            )
+
     def _is_sunday_or_holiday(self, day: date) -> bool:
         rest = self.rules.rest_hours
         holidays = _public_holidays(rest.holidays, day.year)

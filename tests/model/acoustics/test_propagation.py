@@ -95,7 +95,7 @@ def test_diffraction_over_the_edges_that_a_taut_string_touches(crests, edges):
 @pytest.mark.parametrize(
     ("method", "rules", "crest", "screening_db"),
     [
-        ("iso9613_1996", {"ground_factor": 0}, (800, 40), dz_db([(800, 40)], 500) + 3),
+        ("iso9613_1996", {"ground_factor": 0}, (800, 40), dz_db([(800, 40)], 500)),
         ("iso9613_1996", {"screening_max_db": 3}, (800, 40), 3),
         ("iso9613_1996", {}, (800, 23), 0),
         ("empa", {}, (800, 40), dz_db([(800, 40)], 500)),
