@@ -134,9 +134,7 @@ def evaluate_board(
 def _timeline(turbines: Turbines, t: int, m: int, board: Board, farm: FarmRecord) -> Timeline:
     recording = farm.recording
     power_kw_n = recording.power_kw_nt[:, t]
-    # Here a stop is made on purpose, so no power means standing even where the site sets no idle_kw.
-    no_rpm_n = recording.rotor_rpm_nt is None or np.isnan(recording.rotor_rpm_nt[:, t])
-    silent_n = farm.silent_nt(turbines)[:, t] | ((power_kw_n <= 0) & no_rpm_n)
+    silent_n = farm.silent_nt(turbines)[:, t]
     counts_n = (power_kw_n > 0) & (recording.mode_nt is None or recording.mode_nt[:, t] == m)
     if board.bearing_deg is not None:
         downwind_deg_n = recording.yaw_deg_nt[:, t] + turbines.site.turbines[t].yaw_offset_deg + 180

@@ -14,6 +14,8 @@ from model.turbines import UNKNOWN, Turbines
 
 # A turbine may run, or be unknown, where it gives less than this share of the farm's energy.
 _NEGLIGIBLE = 0.02
+# The true wind may be this much lower than a nacelle reads.
+_ANEMOMETER_SHARE = 0.9
 _ROWS_AT_ONCE = 2000
 
 
@@ -31,12 +33,16 @@ class FarmRecord:
         return np.zeros(self.recording.wind_ms_nt.shape, dtype=np.intp) if mode_nt is None else mode_nt
 
     def silent_nt(self, turbines: Turbines) -> Bools:
+        """Where nothing says that the rotor turns, no power means standing, with or without `idle_kw`.
+
+        The controller assumes the opposite, to be safe. Here that would dilute the level with silence.
+        """
         recording = self.recording
         rotor_rpm = np.nan if recording.rotor_rpm_nt is None else recording.rotor_rpm_nt
         mode_nt, _ = turbines.sounding(
             self.modes_nt(), recording.wind_ms_nt, recording.power_kw_nt, rotor_rpm
         )
-        return mode_nt == turbines.stop
+        return (mode_nt == turbines.stop) | ((recording.power_kw_nt <= 0) & np.isnan(rotor_rpm))
 
 
 @dataclass(frozen=True)
@@ -92,7 +98,8 @@ def heard_at(acoustics: FarmAcoustics, farm: FarmRecord, r: int, kind: Kind = "p
         known_nt += share_nt
 
     unknown_nt = (known_nt < 1 - _NEGLIGIBLE) | np.isnan(recording.wind_ms_nt + recording.power_kw_nt)
-    unclear_nt = ~silent_nt & (unknown_nt | _partly_stood_nt(turbines, farm, silent_nt))
+    short_nt = _partly_stood_nt(turbines, farm, silent_nt) | _held_back_nt(turbines, recording)
+    unclear_nt = ~silent_nt & (unknown_nt | short_nt)
     unclear_nt |= settling_n(silent_nt, recording.interval_s, turbines.site.measurement.settle_s)
     share_nt = unrestricted_nt / unrestricted_nt.sum(axis=1, keepdims=True)
     running_share_n = (share_nt * ~silent_nt).sum(axis=1)
@@ -146,6 +153,17 @@ def _partly_stood_nt(turbines: Turbines, farm: FarmRecord, silent_nt: Bools) -> 
     curve_kw_nt = turbines.power_kw(mode_nt, farm.recording.wind_ms_nt)
     short_nt = (farm.recording.power_kw_nt < 0.75 * curve_kw_nt) & (curve_kw_nt > 0.05 * turbines.rated_kw_t)
     return (padded_nt[:-2] | padded_nt[2:]) & short_nt
+
+
+def _held_back_nt(turbines: Turbines, recording: Recording) -> Bools:
+    """In a good wind, less than half of what the weakest mode gives: it idles, or the grid curtails it."""
+    wind_ms_nt = _ANEMOMETER_SHARE * recording.wind_ms_nt
+    curves_kw_mnt = [
+        np.where(turbines.runs_tm[:, m], turbines.power_kw(np.array(m), wind_ms_nt), np.inf)
+        for m in range(turbines.stop)
+    ]
+    good_wind_nt = curves_kw_mnt[0] > 0.05 * turbines.rated_kw_t
+    return good_wind_nt & (recording.power_kw_nt <= 0.5 * np.min(curves_kw_mnt, axis=0))
 
 
 def _mean_of_known(value_nt: Floats) -> Floats:

@@ -1,21 +1,37 @@
 """Whether a measurement shows that a receiver's limit is met."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
+
+import numpy as np
 
 from model.acoustics.farm import FarmAcoustics
 from model.acoustics.surcharges import ONE_SIDED_90_PERCENT
 from model.arrays import to_db, to_energy
 from model.measurement.acceptance import WindBin
+from model.phrase import Phrase
 from model.rating.criterion import CriterionGroup
 from model.rating.kinds import TimeOfDay
 
 NEAR_LOUDEST_DB = 1.0
 """A measurement shows that a level is held only if it comes this near to the source's loudest."""
 
-_TOO_CALM = "The farm has not been measured in the wind in which it is loudest."
+Result = Literal["met", "exceeded", "undecided"]
+
+_TOO_CALM = Phrase("The farm has not been measured in the wind in which it is loudest.")
+_DROWNED = Phrase(
+    "In its loudest wind the farm cannot be told from the background, and their sum is too high."
+)
+_FINDINGS: dict[Result, str] = {
+    "met": Phrase("That is under the limit by more than the uncertainty."),
+    "exceeded": Phrase("That is above the limit by more than the uncertainty."),
+    "undecided": Phrase("The limit lies within the uncertainty."),
+}
+_STARRED = Phrase(
+    "The limit lies within the uncertainty. This close to the background, the level may be 1.7 dB too high."
+)
 
 
 @dataclass(frozen=True)
@@ -53,7 +69,7 @@ def limit_at(acoustics: FarmAcoustics, r: int, period: TimeOfDay) -> Limit | Non
 
 @dataclass(frozen=True)
 class Judgement:
-    result: Literal["met", "exceeded", "undecided"]
+    result: Result
     reason: str
     limit_db: float = math.nan
     rating_db: float = math.nan
@@ -62,49 +78,55 @@ class Judgement:
     """One-sided, at 90 % confidence."""
     wind_ms: float = math.nan
     """The bin that decides."""
+    includes_background: bool = False
+    """Whether the farm could not be told from the background there, so that the rating is an upper bound."""
 
 
 def judge(bins: Sequence[WindBin], limit: Limit | None, instrument_db: float) -> Judgement:
     if limit is None:
-        return Judgement("undecided", "The receiver has no limit for this time of day.")
+        return Judgement("undecided", Phrase("The receiver has no limit for this time of day."))
     operated = [one for one in bins if one.status != "lacks_operation"]
-    measured = [one for one in operated if one.has_figure]
-    bounds = {one.wind_ms: _bounds_db(one, limit, instrument_db) for one in operated}
+    least_db, most_db = (
+        {one: _bounds_db(one, limit, instrument_db)[end] for one in operated} for end in (0, 1)
+    )
     loudest_db = max((one.forecast_db for one in operated), default=math.nan)
     loud = [one for one in operated if one.forecast_db >= max(loudest_db, one.loudest_db) - NEAR_LOUDEST_DB]
     if limit.long_term and operated:
-        mean = _judge_mean(operated, bounds, limit)
+        mean = _judge_mean(least_db, most_db, limit)
         return (
             replace(mean, result="undecided", reason=_TOO_CALM) if mean.result == "met" and not loud else mean
         )
 
-    def verdict(
-        result: Literal["met", "exceeded", "undecided"], reason: str, one: WindBin | None
-    ) -> Judgement:
-        if one is None:
-            return Judgement(result, reason, limit.limit_db)
-        level_db = limit.rating_db(one, one.farm_db)
-        return Judgement(
-            result, reason, limit.limit_db, level_db, bounds[one.wind_ms][1] - level_db, one.wind_ms
+    def resting_on(one: WindBin, result: Result, finding: str = "") -> Judgement:
+        level_db = limit.rating_db(one, one.farm_db if one.has_figure else one.total_db)
+        spread_db = most_db[one] - level_db
+        reason = Phrase(
+            "At {wind_ms:g} m/s the rating level of {what} is {db:.1f} ± {spread:.1f} dB(A). {finding}",
+            wind_ms=one.wind_ms,
+            what=Phrase("the farm") if one.has_figure else Phrase("farm and background together"),
+            db=level_db,
+            spread=spread_db,
+            finding=finding or _FINDINGS[result],
         )
+        return Judgement(result, reason, limit.limit_db, level_db, spread_db, one.wind_ms, not one.has_figure)
 
-    surest = max(measured, key=lambda one: bounds[one.wind_ms][0], default=None)
-    if surest is not None and limit.exceeds(bounds[surest.wind_ms][0]):
-        return verdict("exceeded", "The level is above the limit by more than its uncertainty.", surest)
-    highest = max(measured, key=lambda one: bounds[one.wind_ms][1], default=None)
-    if highest is not None and limit.exceeds(bounds[highest.wind_ms][1]):
-        reason = "The limit lies within the measurement's uncertainty."
-        if highest.status == "starred":
-            reason += " This close to the background, the level may also be up to 1.7 dB too high."
-        return verdict("undecided", reason, highest)
-    if not loud:
-        return verdict("undecided", _TOO_CALM, highest)
-    if all(limit.exceeds(bounds[one.wind_ms][1]) for one in loud):
-        reason = "In its loudest wind the farm cannot be told from the background, and their sum is too high."
-        return verdict("undecided", reason, highest)
-    if highest is None:
-        return verdict("met", "Farm and background together stay under the limit.", None)
-    return verdict("met", "The level is under the limit by more than its uncertainty.", highest)
+    measured = [one for one in operated if one.has_figure]
+    if over := [one for one in measured if limit.exceeds(least_db[one])]:
+        return resting_on(max(over, key=least_db.__getitem__), "exceeded")
+    highest = max(measured, key=most_db.__getitem__, default=None)
+    if highest is not None and limit.exceeds(most_db[highest]):
+        return resting_on(highest, "undecided", _STARRED if highest.status == "starred" else "")
+    if held := [one for one in loud if not limit.exceeds(most_db[one])]:
+        # A bin without a figure of its own decides only where no loud one has any.
+        deciding = measured if any(one.has_figure for one in held) else measured + held
+        return resting_on(max(deciding, key=most_db.__getitem__), "met")
+    if loud:
+        return resting_on(min(loud, key=most_db.__getitem__), "undecided", _DROWNED)
+    return (
+        resting_on(highest, "undecided", _TOO_CALM)
+        if highest
+        else Judgement("undecided", _TOO_CALM, limit.limit_db)
+    )
 
 
 def _bounds_db(one: WindBin, limit: Limit, instrument_db: float) -> tuple[float, float]:
@@ -117,21 +139,27 @@ def _bounds_db(one: WindBin, limit: Limit, instrument_db: float) -> tuple[float,
     return limit.rating_db(one, least_db), limit.rating_db(one, one.farm_db + spread_db)
 
 
-def _judge_mean(bins: Sequence[WindBin], bounds: dict[float, tuple[float, float]], limit: Limit) -> Judgement:
-    def mean_db(levels_db: list[float]) -> float:
-        seconds = [one.operating_s for one in bins]
-        return float(to_db(to_energy(levels_db) @ seconds / sum(seconds)))
+def _judge_mean(least_db: dict[WindBin, float], most_db: dict[WindBin, float], limit: Limit) -> Judgement:
+    bins = list(most_db)
 
-    least_db, most_db = (mean_db([bounds[one.wind_ms][end] for one in bins]) for end in (0, 1))
-    level_db = math.nan
-    if any(one.has_figure for one in bins):
-        level_db = mean_db(
-            [limit.rating_db(one, one.farm_db if one.has_figure else -math.inf) for one in bins]
-        )
-    figures = (limit.limit_db, level_db, most_db - level_db)
-    subject = "The mean over the measured time in which the farm ran"
-    if limit.exceeds(least_db):
-        return Judgement("exceeded", f"{subject} is above the limit by more than its uncertainty.", *figures)
-    if not limit.exceeds(most_db):
-        return Judgement("met", f"{subject} is under the limit by more than its uncertainty.", *figures)
-    return Judgement("undecided", f"{subject} may lie on either side of the limit.", *figures)
+    def mean_db(levels_db: Iterable[float]) -> float:
+        return float(to_db(np.average(to_energy(list(levels_db)), weights=[one.operating_s for one in bins])))
+
+    least, most = mean_db(least_db.values()), mean_db(most_db.values())
+    result: Result = "exceeded" if limit.exceeds(least) else "undecided" if limit.exceeds(most) else "met"
+    apart = any(one.has_figure for one in bins)
+    level_db = mean_db(
+        limit.rating_db(one, one.farm_db if one.has_figure else -math.inf if apart else one.total_db)
+        for one in bins
+    )
+    reason = Phrase(
+        "Over the measured operation from {low:g} to {high:g} m/s the mean rating level of {what} is "
+        "{db:.1f} ± {spread:.1f} dB(A). {finding}",
+        low=bins[0].wind_ms,
+        high=bins[-1].wind_ms,
+        what=Phrase("the farm") if apart else Phrase("farm and background together"),
+        db=level_db,
+        spread=most - level_db,
+        finding=_FINDINGS[result],
+    )
+    return Judgement(result, reason, limit.limit_db, level_db, most - level_db, includes_background=not apart)

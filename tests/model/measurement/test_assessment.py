@@ -178,3 +178,39 @@ def test_a_farm_that_is_drowned_in_strong_wind_is_not_said_to_lack_that_wind(rec
     verdict = assessed(recording, sound_log(SITE, recording, "north", rng, 0, (40, 1))).verdict
     assert verdict.result == "undecided"
     assert "cannot be told from the background" in verdict.reason
+
+
+def test_stops_count_as_standing_without_idle_kw(recording, rng):
+    # Half of the time the farm stands. Counted as operation, that would take 3 dB off its 41.5 dB.
+    recording = with_stops(recording, rng, 0.5)
+    recording = replace(
+        recording, power_kw_nt=np.where(recording.power_kw_nt > 0, recording.power_kw_nt, -5.0)
+    )
+    log = sound_log(SITE, recording, "north", rng, 0, (10, 1), 0)
+    verdict = assessed(recording, log, make_site(control={})).verdict
+    assert (verdict.result, verdict.rating_db) == ("exceeded", pytest.approx(41.5, abs=0.3))
+
+
+@pytest.mark.parametrize(("power_kw", "rotor_rpm"), [(-5, 6), (4, np.nan), (150, np.nan)])
+def test_a_turbine_far_under_every_power_curve_is_not_in_operation(recording, rng, power_kw, rotor_rpm):
+    held_back_nt = (rng.random((len(recording.time_s_n), 1)) < 0.6) & (recording.wind_ms_nt > 8)
+    log = sound_log(SITE, recording, "north", rng, np.where(held_back_nt, -20, 0), (10, 1), 0)
+    recording = replace(
+        recording,
+        power_kw_nt=np.where(held_back_nt, power_kw, recording.power_kw_nt),
+        rotor_rpm_nt=np.where(held_back_nt, rotor_rpm, np.nan),
+    )
+    verdict = assessed(recording, log, make_site(control={})).verdict
+    assert (verdict.result, verdict.rating_db) == ("exceeded", pytest.approx(41.5, abs=0.3))
+
+
+@pytest.mark.parametrize("stops", [0, 0.15])
+def test_a_verdict_names_its_bin_level_and_uncertainty(rng, stops):
+    recording = with_stops(steady_wind(SITE, 30, rng), rng, stops)
+    log = sound_log(SITE, recording, "north", rng, 0, (10, 1))
+    verdict = assessed(recording, log, with_north(night_limit_db=45)).verdict
+    assert (verdict.result, verdict.includes_background) == ("met", not stops)
+    assert verdict.wind_ms >= 10
+    assert (verdict.rating_db, verdict.uncertainty_db) == pytest.approx((41.5, 1.28 * 0.7), abs=0.5)
+    named = f"{verdict.wind_ms:g} m/s", f"{verdict.rating_db:.1f} ± {verdict.uncertainty_db:.1f} dB"
+    assert all(text in verdict.reason for text in named)
