@@ -1,55 +1,22 @@
 """Text files, in the encodings in which editors and spreadsheets save them."""
 
-import codecs
+import math
+import re
 
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_END_OF_FILE = "\x1a\0"
+from charset_normalizer import from_bytes
+
+from model.errors import InputError
+
+UNICODE = ("utf_8", "utf_16", "utf_32")
 
 
-def decode(data: bytes) -> str:
-    """UTF-8, UTF-16, UTF-32 or Windows-1252, without byte-order marks and with plain line ends."""
-    # Files that were joined carry a mark in the middle too.
-    text = _decode(data).replace("\ufeff", "").rstrip(_END_OF_FILE)
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text
-
-
-def to_utf8(data: bytes) -> bytes:
-    """As `decode` gives it. A large file of plain text is not copied."""
-    if data.isascii() and b"\0" not in data and b"\x1a" not in data[-1:]:
-        plain = data.replace(b"\r\n", b"\n") if b"\r" in data else data
-        if b"\r" not in plain:
-            return plain
-    return decode(data).encode()
-
-
-def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
-    start = data[:200]
-    for zeros, others, encoding in (
-        (start[1::2], start[::2], "utf-16-le"),
-        (start[::2], start[1::2], "utf-16-be"),
-    ):
-        if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 4:
-            return data.decode(encoding, errors="replace")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        # Line by line, since rows added by another program must not garble the rest.
-        return "".join(map(_decode_line, data.splitlines(keepends=True)))
-
-
-def _decode_line(line: bytes) -> str:
-    try:
-        return line.decode("utf-8")
-    except UnicodeDecodeError:
-        return line.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+def decode(data: bytes, where: str = "", encodings: tuple[str, ...] = (*UNICODE, "cp1252")) -> str:
+    """The text with plain line ends."""
+    # The library is given next to no sample to judge as prose, so that the first encoding that fits counts.
+    # A table is all digits and signs, and would often look better to it in the wrong one.
+    match = from_bytes(data, steps=1, chunk_size=1, threshold=math.inf, cp_isolation=list(encodings)).best()
+    if match is None:
+        raise InputError("is not a text file in one encoding", "Save it as plain text in UTF-8.", where)
+    # Joined files carry a byte-order mark in the middle, loggers pad with zeros, and DOS marks the end.
+    text = str(match).replace("\ufeff", "").replace("\0", "").rstrip("\x1a")
+    return re.sub("\r\r?\n|\r", "\n", text) if "\r" in text else text

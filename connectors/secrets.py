@@ -1,10 +1,10 @@
 """Fetches the secrets that the site file points to."""
 
-import codecs
 import os
 from pathlib import Path
 
-from model.errors import SiteError
+from connectors.encoding import UNICODE, decode
+from model.errors import InputError, SiteError
 from model.site.secret import Secret
 
 MAX_SECRET_BYTES = 16 * 1024
@@ -34,8 +34,7 @@ def _read(path: Path, key: tuple[str | int, ...]) -> str:
         ) from None
     if len(content) > MAX_SECRET_BYTES:
         raise SiteError(key, f"{path} is over {MAX_SECRET_BYTES} bytes", "Keep only the secret in it.")
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return content.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
+        return decode(content, encodings=UNICODE)
+    except InputError:
         raise SiteError(key, f"{path} is not text", "Save it as UTF-8.") from None

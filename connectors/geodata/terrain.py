@@ -1,13 +1,13 @@
 """Reads the ground's heights around a site from a GeoTIFF or an ESRI ASCII grid."""
 
 import warnings
-from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 from io import BytesIO
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
+from connectors.encoding import decode
 from model.errors import SiteError
 from model.relief import Relief
 from model.site.receivers import Receiver
@@ -21,7 +21,6 @@ _MOST_CELLS_ACROSS = 2500
 # A survey and a coarse grid differ by some metres. More than this is a wrong file or a wrong height.
 _TOLERANCE_M = 30
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-_TEXT_MARKS = {BOM_UTF8: "utf-8-sig", BOM_UTF16_LE: "utf-16", BOM_UTF16_BE: "utf-16"}
 
 P = TypeVar("P", Source, Receiver)
 
@@ -44,9 +43,8 @@ def _read(path: Path, site: Site) -> Relief:
     try:
         with path.open("rb") as file:
             head = file.read(4)
-            # GDAL does not know the byte order mark that editors on Windows put before a text.
-            encoding = next((name for mark, name in _TEXT_MARKS.items() if head.startswith(mark)), None)
-            text = encoding and (head + file.read()).decode(encoding, errors="replace")
+        # GDAL does not know the byte-order mark that editors on Windows put before a text.
+        source = path if head.isascii() else BytesIO(decode(path.read_bytes(), str(path)).encode())
     except OSError as error:
         raise SiteError(
             _KEY, f"cannot read {path}: {error.strerror}", "Give the path from the site file's folder."
@@ -56,7 +54,7 @@ def _read(path: Path, site: Site) -> Relief:
             warnings.simplefilter("error", rasterio.errors.NotGeoreferencedWarning)
             # Naming the driver keeps GDAL from following a file that points to others.
             driver = "GTiff" if head in _TIFF_MARKS else "AAIGrid"
-            with rasterio.open(BytesIO(text.encode()) if text else path, driver=driver) as grid:
+            with rasterio.open(source, driver=driver) as grid:
                 return _around(grid, site)
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, rasterio.errors.NotGeoreferencedWarning):
         raise SiteError(

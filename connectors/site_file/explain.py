@@ -7,9 +7,14 @@ from dataclasses import dataclass
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
+from ruamel.yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from connectors.site_file.shapes import Shape
-from connectors.site_file.syntax import Items, Mistake, Node, Pairs, Scalar, has_value, is_word
+from connectors.site_file.syntax import (
+    Mistake,
+    has_value,
+    is_word,
+)
 from connectors.site_file.values import USE_A_POINT, Key, follow, split_decimals
 from model.errors import InputError, SiteError
 
@@ -69,9 +74,9 @@ def explain(error: ValidationError, root: Node, shape: Shape) -> Mistake:
 def site_mistake(error: SiteError, root: Node, section: Key = ()) -> Mistake:
     key = (*section, *error.key)
     line, node = follow(root, key)
-    if not isinstance(node, Items) and key and isinstance(key[-1], int):
+    if not isinstance(node, SequenceNode) and key and isinstance(key[-1], int):
         node = follow(root, key[:-1])[1]
-    commas = isinstance(node, Items) and split_decimals(node)
+    commas = isinstance(node, SequenceNode) and split_decimals(node)
     return Mistake(line, error.cause, f"{error.remedy} {USE_A_POINT}" if commas else error.remedy, key)
 
 
@@ -108,11 +113,11 @@ def _unknown_key(key: Key, root: Node, shape: Shape) -> Mistake:
     name = str(key[-1])
     line, node = follow(root, key)
     section = follow(root, key[:-1])[1]
-    assert node is not None and isinstance(section, Pairs)
+    assert node is not None and isinstance(section, MappingNode)
     here = shape
     for step in key[:-1]:
         here = here.at(step)
-    free = [known for known in here.keys if known != name and known not in section.pairs]
+    free = [known for known in here.keys if known != name and known not in section.value]
     close = _closest(name, free) or _closest(name, [known for known in here.keys if known != name])
     # A key without a value may be the rest of a password that holds a comma.
     doubtful = not has_value(node) or _under_secret(key[:-1])
@@ -158,7 +163,7 @@ def _under_secret(key: Key) -> bool:
 
 def _wrong_value(objection: _Objection, node: Node | None) -> tuple[str, str]:
     kind, context = objection.kind, objection.details.get("ctx", {})
-    text = node.text if isinstance(node, Scalar) else ""
+    text = node.value if isinstance(node, ScalarNode) else ""
     if objection.branch[-1:] == ("[key]",):
         text = str(objection.key[-1])
     elif node is not None and not has_value(node):

@@ -6,13 +6,17 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from pydantic import ValidationError
+from ruamel.yaml import MappingNode, ScalarNode
 
 from connectors.encoding import decode
 from connectors.geodata.placement import check_placement
 from connectors.geodata.terrain import attach_terrain
 from connectors.site_file.explain import explain, site_mistake
 from connectors.site_file.shapes import shape_of
-from connectors.site_file.syntax import Mistake, Pairs, Scalar, parse_tree
+from connectors.site_file.syntax import (
+    Mistake,
+    parse_tree,
+)
 from connectors.site_file.values import Key, follow, to_values
 from model.errors import InputError, SiteError
 from model.site.ground import with_ground
@@ -45,7 +49,7 @@ def read_site_text(path: Path) -> str:
             str(path),
         ) from None
     _check_size(len(data), path)
-    return decode(data)
+    return decode(data, str(path))
 
 
 def parse_site(text: str, path: Path, *, terrain: bool = True) -> Site:
@@ -104,9 +108,9 @@ def _check_size(size: int, path: Path) -> None:
         )
 
 
-def _root(text: str) -> Pairs:
+def _root(text: str) -> MappingNode:
     root = parse_tree(text)
-    if not isinstance(root, Pairs):
+    if not isinstance(root, MappingNode):
         cause = (
             "the file is empty"
             if root is None
@@ -115,11 +119,11 @@ def _root(text: str) -> Pairs:
         raise Mistake(1, cause, "`quietwind init` writes one.")
     # A newer file's unknown keys are no typing errors, so its version is looked at first.
     line, version = follow(root, ("format",))
-    if isinstance(version, Scalar) and re.fullmatch(r"[0-9]{1,6}(\.[0-9]+)?", version.text):
-        if float(version.text) > FORMAT:
-            cause = f"format {version.text} is newer than this quietwind, which reads format {FORMAT}"
+    if isinstance(version, ScalarNode) and re.fullmatch(r"[0-9]{1,6}(\.[0-9]+)?", version.value):
+        if float(version.value) > FORMAT:
+            cause = f"format {version.value} is newer than this quietwind, which reads format {FORMAT}"
             raise Mistake(line, cause, "Upgrade quietwind.", ("format",))
-        version.quoted = False
+        version.style = None
     return root
 
 

@@ -1,13 +1,13 @@
-"""YAML text as a tree that remembers its lines.
+"""YAML text as ruamel's nodes, which remember their lines.
 
 No message here quotes the file, since the line at fault may hold a password.
 """
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from typing import Any
 
-from ruamel.yaml import YAML, events
+from ruamel.yaml import YAML, AliasEvent, MappingNode, Node, ScalarNode, SequenceNode
+from ruamel.yaml.composer import Composer
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.reader import ReaderError
 
@@ -15,13 +15,10 @@ MAX_VALUES = 250_000
 """With every alias expanded."""
 MAX_DEPTH = 20
 
-_PLAIN_TAGS = {
-    None,
-    "!",
-    *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "map", "seq")),
-}
+_PLAIN_TAG = re.compile(r"!|tag:yaml.org,2002:(str|int|float|bool|null|map|seq)")
 _QUOTE = "Put text in quotation marks if it holds a colon, a comma, brackets or one of # * & ! % @."
 _INDENT = "Indent the keys of one section alike, and write each as 'key: value' with a space after the colon."
+TOO_DEEP = f"sections and lists are nested more than {MAX_DEPTH} deep", "Check the brackets and aliases."
 _SYNTAX_MISTAKES = (
     ("quoted scalar", "found unknown escape", "a backslash in double quotation marks starts an escape",
      "Use single quotation marks, or forward slashes in a path."),
@@ -34,6 +31,7 @@ _SYNTAX_MISTAKES = (
     ("", "mapping values are not allowed", "a key stands where none can",
      f"Check the indentation and the colons, on the line before it too. {_QUOTE}"),
     ("", "cannot start any token", "a value starts with a sign that YAML reserves", _QUOTE),
+    ("", "maximum depth", *TOO_DEEP),
     ("block", "", "the line does not fit the ones before it", _INDENT),
 )  # fmt: skip
 
@@ -43,34 +41,8 @@ class Mistake(Exception):
         self.line, self.cause, self.remedy, self.key = line, cause, remedy, key
 
 
-@dataclass
-class Node:
-    line: int
-    start: int = 0
-    """The offsets in the text."""
-    end: int = 0
-    size: int = 1
-    depth: int = 0
-
-
-@dataclass
-class Scalar(Node):
-    text: str = ""
-    quoted: bool = False
-
-
-@dataclass
-class Items(Node):
-    items: list[Node] = field(default_factory=list)
-
-
-@dataclass
-class Pairs(Node):
-    pairs: dict[str, tuple[Scalar, Node]] = field(default_factory=dict)
-
-
 def parse_tree(text: str) -> Node | None:
-    """None for a file without content."""
+    """None for a file without content. A section's value is a dict from each key's text to its two nodes."""
     try:
         return _parse(text)
     except Mistake:
@@ -94,8 +66,10 @@ def _parse(text: str) -> Node | None:
             "the line has a non-breaking or other special space, as text from a web page does",
             "Replace it with an ordinary space.",
         )
+    yaml = YAML(typ="safe", pure=True)
+    yaml.Composer, yaml.max_depth = _CountingComposer, MAX_DEPTH + 1
     try:
-        return _Builder(YAML(typ="safe", pure=True).parse(text)).document()
+        roots = [root for root in yaml.compose_all(text) if has_value(root)]
     except ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise Mistake(
@@ -106,6 +80,9 @@ def _parse(text: str) -> Node | None:
     except (YAMLError, AssertionError, ValueError, OverflowError):
         # ruamel.yaml asserts on a %YAML version that it does not know, and lets chr() fail on an escape.
         raise Mistake(1, "the file is not valid YAML 1.2", "Check its directives and escapes.") from None
+    if len(roots) > 1:
+        raise Mistake(roots[0].end_mark.line + 1, "a second document starts", "Remove the line with ---.")
+    return roots[0] if roots else None
 
 
 def _syntax_mistake(error: MarkedYAMLError, lines: list[str]) -> Mistake:
@@ -120,107 +97,69 @@ def _syntax_mistake(error: MarkedYAMLError, lines: list[str]) -> Mistake:
     return Mistake(line, "this is not valid YAML", f"{_INDENT} {_QUOTE}")
 
 
-class _Builder:
-    """Counts what aliases would expand to, without expanding them."""
+class _CountingComposer(Composer):
+    """Counts what aliases would expand to, and stops at the limit before the rest is read."""
 
-    def __init__(self, stream: Iterator[events.Event]) -> None:
-        self.stream = stream
-        self.anchors: dict[str, Node] = {}
+    def __init__(self, loader: Any = None) -> None:
+        super().__init__(loader)
+        self.warn_double_anchors = False
+        self.values = 0
+        self.sizes: dict[Node | None, int] = {}
 
-    def document(self) -> Node | None:
-        roots = []
-        for event in self.stream:
-            if isinstance(event, events.DocumentStartEvent):
-                root = self.node(next(self.stream), 0)
-                if not isinstance(root, Scalar) or root.text:
-                    roots.append(root)
-            if len(roots) > 1:
-                raise Mistake(
-                    event.start_mark.line + 1, "a second document starts", "Remove the line with ---."
-                )
-        return roots[0] if roots else None
-
-    def node(self, event: events.Event, depth: int) -> Node:
-        line, start = event.start_mark.line + 1, event.start_mark.index
-        assert isinstance(event, events.NodeEvent)
-        if isinstance(event, events.AliasEvent):
-            if event.anchor not in self.anchors:
-                raise Mistake(
-                    line, "* starts an alias, but no anchor of that name is complete before it", _QUOTE
-                )
-            return self.anchors[event.anchor]
-        if depth > MAX_DEPTH:
-            raise _too_deep(line)
-        tag = getattr(event, "tag", None)
-        if tag not in _PLAIN_TAGS:
+    def compose_node(self, parent: Any, index: Any) -> Node:
+        event, before = self.parser.peek_event(), self.values
+        line = line_of(event)
+        if not _PLAIN_TAG.fullmatch(getattr(event, "tag", None) or "!"):
             raise Mistake(line, "! starts a tag, and a site file has none", _QUOTE)
-        node: Node
-        if isinstance(event, events.ScalarEvent):
-            quoted = bool(event.style) or tag == "tag:yaml.org,2002:str"
-            node = Scalar(line, start, event.end_mark.index, text=event.value, quoted=quoted)
-        else:
-            node = self.collection(isinstance(event, events.MappingStartEvent), Node(line, start), depth)
-        if event.anchor:
-            self.anchors[event.anchor] = node
+        if isinstance(event, AliasEvent) and self.anchors.get(event.anchor) not in self.sizes:
+            raise Mistake(line, "* starts an alias, but no anchor of that name is complete before it", _QUOTE)
+        node: Node = super().compose_node(parent, index)
+        self.values += self.sizes.get(node, 1)
+        self.sizes[node] = self.values - before
+        if self.values > MAX_VALUES:
+            raise Mistake(
+                line,
+                f"with its aliases expanded, the file has more than the limit of {MAX_VALUES:,} values",
+                "Use fewer aliases within aliases.",
+            )
         return node
 
-    def collection(self, is_mapping: bool, place: Node, depth: int) -> Node:
-        children = []
-        while not isinstance(event := next(self.stream), events.CollectionEndEvent):
-            child = self.node(event, depth + 1)
-            children.append(child)
-            place.size += child.size
-            place.depth = max(place.depth, child.depth + 1)
-            if place.depth > MAX_DEPTH:
-                raise _too_deep(event.start_mark.line + 1)
-            if place.size > MAX_VALUES:
+    def compose_mapping_node(self, anchor: Any) -> Node:
+        node: Node = super().compose_mapping_node(anchor)
+        pairs: dict[str, tuple[Node, Node]] = {}
+        merged: dict[str, tuple[Node, Node]] = {}
+        for key, value in node.value:
+            if not isinstance(key, ScalarNode):
+                raise Mistake(line_of(key), "a list or section stands where a key should", _QUOTE)
+            if key.value == "<<" and not is_quoted(key):
+                for source in value.value if isinstance(value, SequenceNode) else [value]:
+                    if not isinstance(source, MappingNode):
+                        raise Mistake(line_of(key), "<< merges sections only", "Give it an alias of one.")
+                    merged = source.value | merged
+            elif key.value in pairs and (has_value(value) or not key.value.isdigit()):
+                # Digits without a value are what decimal commas leave, and get a message of their own later.
+                name = f"the key {key.value}" if is_word(key.value) and has_value(value) else "a key"
                 raise Mistake(
-                    event.start_mark.line + 1,
-                    f"with its aliases expanded, the file has more than the limit of {MAX_VALUES:,} values",
-                    "Use fewer aliases within aliases.",
+                    line_of(key),
+                    f"{name} is given twice, first on line {line_of(pairs[key.value][0])}",
+                    "Remove the duplicate, or start a new entry of a list with '- '.",
                 )
-        place.end = event.end_mark.index
-        return (
-            Pairs(**vars(place), pairs=_pairs(children))
-            if is_mapping
-            else Items(**vars(place), items=children)
-        )
+            else:
+                pairs.setdefault(key.value, (key, value))
+        node.value = pairs | {key: pair for key, pair in merged.items() if key not in pairs}
+        return node
 
 
-def _too_deep(line: int) -> Mistake:
-    return Mistake(
-        line, f"sections and lists are nested more than {MAX_DEPTH} deep", "Check the brackets and aliases."
-    )
+def line_of(node: Node) -> int:
+    return node.start_mark.line + 1
 
 
-def _pairs(children: list[Node]) -> dict[str, tuple[Scalar, Node]]:
-    pairs: dict[str, tuple[Scalar, Node]] = {}
-    merged: dict[str, tuple[Scalar, Node]] = {}
-    for key, value in zip(children[::2], children[1::2], strict=True):
-        if not isinstance(key, Scalar):
-            raise Mistake(key.line, "a list or section stands where a key should", _QUOTE)
-        if key.text == "<<" and not key.quoted:
-            for source in value.items if isinstance(value, Items) else [value]:
-                if not isinstance(source, Pairs):
-                    raise Mistake(
-                        key.line, "<< merges sections only", "Give it an alias of one, such as *common."
-                    )
-                merged = source.pairs | merged
-        elif key.text in pairs and (has_value(value) or not key.text.isdigit()):
-            # Digits without a value are what decimal commas leave, and get a message of their own later.
-            name = f"the key {key.text}" if is_word(key.text) and has_value(value) else "a key"
-            raise Mistake(
-                key.line,
-                f"{name} is given twice, first on line {pairs[key.text][0].line}",
-                "Remove the duplicate, or start a new entry of a list with '- '.",
-            )
-        else:
-            pairs.setdefault(key.text, (key, value))
-    return pairs | {key: pair for key, pair in merged.items() if key not in pairs}
+def is_quoted(node: ScalarNode) -> bool:
+    return bool(node.style) or (node.ctag.handle, node.ctag.suffix) == ("!!", "str")
 
 
 def has_value(node: Node) -> bool:
-    return not isinstance(node, Scalar) or bool(node.text) or node.quoted
+    return not isinstance(node, ScalarNode) or bool(node.value) or is_quoted(node)
 
 
 def is_word(text: str) -> bool:

@@ -3,8 +3,17 @@
 import re
 from itertools import pairwise
 
+from ruamel.yaml import MappingNode, Node, ScalarNode, SequenceNode
+
 from connectors.site_file.shapes import Shape
-from connectors.site_file.syntax import Items, Mistake, Node, Pairs, Scalar, has_value
+from connectors.site_file.syntax import (
+    MAX_DEPTH,
+    TOO_DEEP,
+    Mistake,
+    has_value,
+    is_quoted,
+    line_of,
+)
 
 Key = tuple[str | int, ...]
 
@@ -19,31 +28,39 @@ _FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 
 
 def to_values(node: Node, shape: Shape, key: Key = ()) -> object:
-    if isinstance(node, Pairs):
+    if len(key) > MAX_DEPTH:
+        raise Mistake(line_of(node), *TOO_DEEP)
+    if isinstance(node, MappingNode):
         return _section(node, shape, key)
-    if isinstance(node, Items):
-        if any(len(after.text) == 1 and len(before.text) > 1 for before, after in split_decimals(node)):
-            raise Mistake(node.line, "the list seems to have decimal commas", USE_A_POINT, key)
+    if isinstance(node, SequenceNode):
+        if any(len(after.value) == 1 and len(before.value) > 1 for before, after in split_decimals(node)):
+            raise Mistake(line_of(node), "the list seems to have decimal commas", USE_A_POINT, key)
         inner = shape.at(0)
-        return [to_values(item, inner, (*key, n)) for n, item in enumerate(node.items)]
-    assert isinstance(node, Scalar)
+        return [to_values(item, inner, (*key, n)) for n, item in enumerate(node.value)]
+    assert isinstance(node, ScalarNode)
     return _scalar(node, shape)
 
 
-def split_decimals(node: Items) -> list[tuple[Scalar, Scalar]]:
+def split_decimals(node: SequenceNode) -> list[tuple[ScalarNode, ScalarNode]]:
     """Whole numbers with only a comma between them, in a list that elsewhere has a space after its commas."""
-    pairs = [(a, b) for a, b in pairwise(node.items) if isinstance(a, Scalar) and isinstance(b, Scalar)]
-    if not any(b.start > a.end + 1 and a.line == b.line for a, b in pairs):
+    pairs = [
+        (a, b) for a, b in pairwise(node.value) if isinstance(a, ScalarNode) and isinstance(b, ScalarNode)
+    ]
+    if not any(_gap(a, b) > 1 and line_of(a) == line_of(b) for a, b in pairs):
         return []
-    return [(a, b) for a, b in pairs if b.start == a.end + 1 and a.text.isdigit() and b.text.isdigit()]
+    return [(a, b) for a, b in pairs if _gap(a, b) == 1 and a.value.isdigit() and b.value.isdigit()]
 
 
-def _section(node: Pairs, shape: Shape, key: Key) -> dict[str, object]:
+def _gap(before: Node, after: Node) -> int:
+    return after.start_mark.index - before.end_mark.index
+
+
+def _section(node: MappingNode, shape: Shape, key: Key) -> dict[str, object]:
     values = {}
     previous: tuple[str, Node] | None = None
-    for name, (written, child) in node.pairs.items():
-        if previous and name.isdigit() and not has_value(child) and written.start == previous[1].end + 1:
-            raise Mistake(written.line, "the value has a decimal comma", USE_A_POINT, (*key, previous[0]))
+    for name, (written, child) in node.value.items():
+        if previous and name.isdigit() and not has_value(child) and _gap(previous[1], written) == 1:
+            raise Mistake(line_of(written), "the value has a decimal comma", USE_A_POINT, (*key, previous[0]))
         inner = shape.at(name)
         if has_value(child) or not inner.may_be_left_empty or name not in shape.keys:
             values[name] = to_values(child, inner, (*key, name))
@@ -51,9 +68,9 @@ def _section(node: Pairs, shape: Shape, key: Key) -> dict[str, object]:
     return values
 
 
-def _scalar(node: Scalar, shape: Shape) -> object:
-    text = node.text
-    if node.quoted:
+def _scalar(node: ScalarNode, shape: Shape) -> object:
+    text = node.value
+    if is_quoted(node):
         return text
     if text in _NULL:
         return None
@@ -70,14 +87,14 @@ def _scalar(node: Scalar, shape: Shape) -> object:
 
 def follow(root: Node, key: Key) -> tuple[int, Node | None]:
     """The line of a key and its value; if it is absent, the line of the nearest section round it."""
-    line, node = root.line, root
+    line, node = line_of(root), root
     for step in key:
-        if isinstance(node, Pairs) and str(step) in node.pairs:
-            written, node = node.pairs[str(step)]
-            line = written.line
-        elif isinstance(node, Items) and isinstance(step, int) and step < len(node.items):
-            node = node.items[step]
-            line = node.line
+        if isinstance(node, MappingNode) and str(step) in node.value:
+            written, node = node.value[str(step)]
+            line = line_of(written)
+        elif isinstance(node, SequenceNode) and isinstance(step, int) and step < len(node.value):
+            node = node.value[step]
+            line = line_of(node)
         else:
             return line, None
     return line, node

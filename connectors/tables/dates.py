@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 
 from connectors.tables.headings import words
+from connectors.tables.table import Table
+from model.errors import InputError
 
 _EPOCH = date(1970, 1, 1)
 YEARS = range(1980, 2100)
@@ -26,22 +28,18 @@ _ZONE_HOURS = {
     "Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "MEZ": 1,
     "CEST": 2, "MESZ": 2, "EET": 2, "EEST": 3,
 }  # fmt: skip
+_ORDER_WORDS = {"dmy": "the day first", "mdy": "the month first", "ymd": "the year first"}
 
 
-class OpenOrder(Exception):
-    """The dates can be read in more than one order, or in no single one."""
+def days_of(table: Table, column: str, texts: Sequence[str]) -> list[float]:
+    """Days since 1970 for each of a column's dates, NaN for what is none. All share one order."""
 
-    def __init__(self, example: str, orders: Sequence[str]) -> None:
-        self.example = example
-        self.orders = orders
+    def doubt(text: str, cause: str, remedy: str) -> InputError:
+        row = table.strings(column).str.contains(text, regex=False).argmax()
+        return InputError(cause.format(repr(text)), remedy, table.where(int(row)))
 
-
-class HalfConverted(OpenOrder):
-    """A spreadsheet took the days up to the 12th for months, and left the later ones as text."""
-
-
-def days_of(texts: Sequence[str], order: str | None) -> list[float]:
-    """Days since 1970 for each text, NaN for what is no date. All share one order of day and month."""
+    order: str | None = table.form.date_order
+    setting = table.setting("date_order")
     readings = [_readings(text) for text in texts]
     if order != "ymd" and not _suggest_year_first(readings):
         for text, found in zip(texts, readings, strict=True):
@@ -52,21 +50,29 @@ def days_of(texts: Sequence[str], order: str | None) -> list[float]:
     ]
     settled = [_EPOCH + timedelta(found[""]) for found in readings if "" in found]
     if unsettled and all(len(found) == 1 for _, found in unsettled) and _may_be_swapped(settled):
-        raise HalfConverted(unsettled[0][0], ())
-    if order is None and unsettled:
-        orders = [name for name in ("dmy", "mdy", "ymd") if all(name in found for _, found in unsettled)]
+        raise doubt(
+            unsettled[0][0],
+            "{} is written otherwise than the dates up to a 12th, in which a spreadsheet may have swapped "
+            "day and month",
+            "Use the export as it came, without saving it from a spreadsheet.",
+        )
+    if order is None:
+        orders = [name for name in _ORDER_WORDS if all(name in found for _, found in unsettled)]
         if "dmy" in orders and all("." in text for text, _ in unsettled):
             orders = [name for name in orders if name != "mdy"]  # Nobody writes the month first with dots.
-        if not orders:
-            raise OpenOrder(next(text for text, found in unsettled if "dmy" not in found), orders)
         for text, found in unsettled:
             if len({found[name] for name in orders}) > 1:
-                raise OpenOrder(text, orders)
-        order = orders[0]
+                cause = "the date {} is ambiguous: it may have " + " or ".join(
+                    _ORDER_WORDS[n] for n in orders
+                )
+                raise doubt(text, cause, f"Set {setting} to {' or '.join(orders)}.")
+        order = orders[0] if orders else "dmy"
     for text, found in unsettled:
         if order not in found:
-            raise OpenOrder(text, ())
-    return [found.get("", found.get(order or "", math.nan)) for found in readings]
+            other = setting if table.form.date_order else "the other dates"
+            cause = f"the order of day and month in {{}} contradicts {other}"
+            raise doubt(text, cause, "Export the dates in one order, best as 2024-12-31.")
+    return [found.get("", found.get(order, math.nan)) for found in readings]
 
 
 def _suggest_year_first(readings: Sequence[dict[str, float]]) -> bool:
@@ -132,12 +138,9 @@ def clock_s(text: str) -> float:
     return total_s if minute < 60 and second <= 60 and total_s <= 86400 else math.nan
 
 
-def offset_s(text: str) -> float | None:
-    """What a stamp's ending says about its zone: NaN if nothing, None if it is not understood."""
+def offset_s(text: str) -> float:
+    """What a stamp's ending says about its zone: NaN if nothing, infinite if it is not understood."""
     text = text.strip("() ")
-    if not text:
-        return math.nan
     if found := _OFFSET.fullmatch(text):
         return int(f"{found[1]}1") * (int(found[2]) * 3600 + int(found[3] or 0) * 60)
-    hours = _ZONE_HOURS.get(text.upper())
-    return None if hours is None else hours * 3600
+    return _ZONE_HOURS.get(text.upper(), math.inf) * 3600 if text else math.nan

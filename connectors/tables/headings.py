@@ -88,30 +88,31 @@ def is_toa5_row(row: Row) -> bool:
     return bool(row) and row[0].strip().upper() == "TOA5"
 
 
-def find_header(rows: Sequence[Row], expected: Collection[str]) -> tuple[int, tuple[float, ...]] | None:
+def find_header(rows: Sequence[Row], expected: Collection[str]) -> tuple[int, tuple[float, ...]]:
     """The row of headings, and a score by which readings with different delimiters can be compared.
 
     It is the row that holds most of the expected names. Failing that, it is the fullest row of words.
+    If there is none, the score is empty.
     """
     keys = {key_of(name) for name in expected} - {""}
-    best: tuple[int, tuple[float, ...]] | None = None
+    best: tuple[int, tuple[float, ...]] = 0, ()
     for index, row in enumerate(rows[:SEARCHED_ROWS]):
         filled = [cell for cell in row if cell.strip()]
         if not filled or is_toa5_row(row):
             continue
         values = sum(map(is_value, filled))
-        if best is not None and values > len(filled) / 2 and is_value(filled[0]):
+        if best[1] and values > len(filled) / 2 and any(map(is_value, filled[:2])):
             continue
         named = len(keys & {key for cell in filled for key in (key_of(cell), key_of(split_unit(cell)[0]))})
         if values and (not named or (named == 1 and len(filled) == 2)):
             continue
         below = [other for other in rows[index + 1 : index + 12] if any(map(is_value, other[:20]))]
-        fits = sum(len(filled) / 2 <= _width(other) <= len(row) for other in below) > len(below) / 2
+        fits = sum(len(filled) / 2 <= filled_width(other) <= len(row) for other in below) > len(below) / 2
         score = (len(filled) > 1, named if named > 1 else 0, fits, not is_unit_row(row), len(filled), named)
-        if best is None or score > best[1]:
+        if score > best[1]:
             best = index, score
     return best
 
 
-def _width(row: Row) -> int:
+def filled_width(row: Row) -> int:
     return max((index + 1 for index, cell in enumerate(row) if cell.strip()), default=0)

@@ -1,25 +1,53 @@
 """How long a table's rows last."""
 
-import numpy as np
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from model.arrays import Floats, Ints
+import numpy as np
+import pandas as pd
+
+from model.arrays import Floats
+from model.errors import InputError
 
 _USUAL_S = np.array(
     [0.1, 0.125, 0.2, 0.25, 0.5, 1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60, 120, 300, 600, 900, 1800, 3600]
 )
 
 
-def interval_of(time_s: Floats, groups: Ints | None = None) -> float | None:
-    """The commonest step between the times of a group, whatever their order. None if there is no step."""
-    if groups is not None:
-        # Far enough apart to keep the groups' times from mixing, and still exact to a millisecond.
-        time_s = time_s + groups * 1e10
+@dataclass
+class Timed:
+    """A table's rows: `time_s` as stamped, `turbine` if it has several series, and the values."""
+
+    name: str
+    rows: pd.DataFrame
+    stamps_end: bool
+
+    def __post_init__(self) -> None:
+        # Far enough apart to keep the turbines' times from mixing, and still exact to a millisecond.
+        self.interval_s = interval_of((self.rows.time_s + self.rows.get("turbine", 0) * 1e10).to_numpy())
+
+    def started(self, usual_s: float) -> pd.DataFrame:
+        """With the starts of the intervals. `usual_s` serves a table that has only one time."""
+        return self.rows.assign(time_s=self.rows.time_s - self.stamps_end * (self.interval_s or usual_s))
+
+
+def intervals_of(parts: Sequence[Timed]) -> dict[float, str]:
+    """Each interval that occurs, with a table that has it."""
+    if names := {part.interval_s: part.name for part in parts if part.interval_s}:
+        return names
+    if joined_s := interval_of(np.concatenate([part.rows.time_s for part in parts])):
+        return {joined_s: parts[0].name}
+    raise InputError(
+        "has only one time, so its interval is unknown", "Export a longer period.", parts[0].name
+    )
+
+
+def interval_of(time_s: Floats) -> float | None:
+    """The commonest step between the times, whatever their order. None if there is no step."""
     steps_s = np.diff(np.sort(time_s[~np.isnan(time_s)])).round(3)
     steps_s = steps_s[(steps_s > 0) & (steps_s < 4e9)]
     if not len(steps_s):
         return None
     # Loggers stamp a little early or late.
     usual_s = _USUAL_S[np.searchsorted(np.sqrt(_USUAL_S[:-1] * _USUAL_S[1:]), steps_s)]
-    steps_s = np.where(abs(steps_s - usual_s) <= 0.1 * usual_s, usual_s, steps_s)
-    distinct_s, counts = np.unique(steps_s, return_counts=True)
-    return float(distinct_s[counts.argmax()])
+    return float(pd.Series(np.where(abs(steps_s - usual_s) <= 0.1 * usual_s, usual_s, steps_s)).mode()[0])

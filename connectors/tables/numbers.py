@@ -1,139 +1,98 @@
 """Numbers as they are written in different countries."""
 
 import re
-from dataclasses import dataclass
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from model.arrays import Bools, Floats
 
 MISSING_WORDS = (
-    "",
-    "nan",
-    "na",
-    "n/a",
-    "n.a.",
-    "null",
-    "none",
-    "-",
-    "--",
-    "---",
-    "–",
-    "—",
-    "#n/a",
-    "#nv",
-    "\\n",
-    "<na>",
+    "", "nan", "na", "n/a", "n.a.", "null", "none", "-", "--", "---", "–", "—", "#n/a", "#nv", "\\n", "<na>",
+)  # fmt: skip
+
+_EXPONENT = r"(?:[eE][-+]?\d+)?"
+_PLAIN = rf"[-+]?(?:\d+\.?\d*|\.\d+){_EXPONENT}"
+_EITHER = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+_BY_MARK = {
+    ".": rf"[-+]?(?:\d*\.\d+{_EXPONENT}|[1-9]\d{{0,2}}(?:,\d{{2,3}})*,\d{{3}}(?:\.\d*)?)",
+    ",": rf"[-+]?(?:\d*,\d+{_EXPONENT}|[1-9]\d{{0,2}}(?:\.\d{{3}})+(?:,\d*)?)",
+}
+_BEFORE_UNIT = r"^[-+]?[\d.,]*\d\s*"
+_UNIT = r"(?:[kKM]?W|m/s|ms|km/h|m|ft|°C?|deg|rpm|dB\(?A?\)?)"
+# A spreadsheet's text markers, other minus signs, and the spaces that group digits.
+_ORNAMENTS = (
+    (r"^'|^=\"|\"$", ""),
+    (r"^[−–](\d)", r"-\1"),
+    (r"^\(([\d.,]+)\)$", r"-\1"),
+    (r"^([\d.,]+)-$", r"-\1"),
+    *[(r"(\d)[ '’](\d{3})", r"\1\2")] * 2,
 )
 
-_EXPONENT = r"([eE][-+]?\d+)?"
-_PLAIN = rf"^[-+]?(\d+\.?\d*|\.\d+){_EXPONENT}$"
-_EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
-_BY_MARK = {
-    ".": rf"^[-+]?(\d*\.\d+{_EXPONENT}|[1-9]\d{{0,2}}(,\d{{2,3}})*,\d{{3}}(\.\d*)?)$",
-    ",": rf"^[-+]?(\d*,\d+{_EXPONENT}|[1-9]\d{{0,2}}(\.\d{{3}})+(,\d*)?)$",
-}
-_UNIT_AFTER = r"^(?P<number>[-+]?[\d.,]*\d)\s*(?P<unit>[kKM]?W|m/s|ms|km/h|m|ft|°C?|deg|rpm|dB\(?A?\)?)$"
 
-
-@dataclass(frozen=True)
-class Numbers:
+class Numbers(NamedTuple):
     values: Floats
     unreadable: Bools
     doubtful: Bools
     """Cells such as 1,234, when nothing shows which mark is the decimal one."""
     unit: str = ""
-    """The unit that is written after the numbers, if any."""
+    """The unit that is written after the numbers, if all that have one have the same."""
 
 
-def decimal_mark(cells: pa.Array) -> str | None:
+def decimal_mark(cells: pd.Series) -> str | None:
     """The mark that these cells show to be the decimal one, if they agree."""
     cells = _bare(cells)
-    either = _matches(cells, _EITHER)
-    point, comma = ((_matches(cells, _BY_MARK[mark]) & ~either).sum() for mark in ".,")
+    point, comma = (cells[~cells.str.fullmatch(_EITHER)].str.fullmatch(_BY_MARK[mark]).sum() for mark in ".,")
     return "." if point > 9 * comma else "," if comma > 9 * point else None
 
 
-def parse_numbers(cells: pa.Array, table_mark: str | None, delimiter: str) -> Numbers:
+def parse_numbers(cells: pd.Series, table_mark: str | None, delimiter: str) -> Numbers:
     """`table_mark` is the decimal mark of the table as a whole, which counts where a column shows none."""
-    nothing = np.zeros(len(cells), bool)
     if table_mark == ".":
-        try:
-            return Numbers(
-                _floats(cells, ~_mask(pc.is_in(cells, pa.array(["", "NA", "-"])))), nothing, nothing
-            )
-        except pa.ArrowInvalid:
-            pass
-    encoded = cells.dictionary_encode()
-    rows = encoded.indices.to_numpy()
-    distinct = _parse_distinct(encoded.dictionary, table_mark, delimiter)
-    return Numbers(distinct.values[rows], distinct.unreadable[rows], distinct.doubtful[rows], distinct.unit)
-
-
-def _parse_distinct(cells: pa.Array, table_mark: str | None, delimiter: str) -> Numbers:
-    cells, unit = _without_unit(_bare(cells))
-    either = _matches(cells, _EITHER)
-    fits = {mark: _matches(cells, pattern) for mark, pattern in _BY_MARK.items()}
-    shown = [mark for mark in ".," if (fits[mark] & ~either).any()]
-    mark = (
-        shown[0] if len(shown) == 1 else None if shown else table_mark or _customary(cells, either, delimiter)
+        with suppress(pa.ArrowInvalid):
+            return Numbers(floats(cells.replace("", None)), *np.zeros((2, len(cells)), bool))
+    rows, distinct = cells.factorize()
+    texts = _bare(pd.Series(distinct))
+    units = (
+        texts[texts.str.fullmatch(_BEFORE_UNIT + _UNIT)].str.replace(_BEFORE_UNIT, "", regex=True).unique()
     )
-    doubtful = either & (mark is None)
+    if unit := units[0] if len(units) == 1 else "":
+        texts = texts.str.replace(rf"\s*{re.escape(unit)}$", "", regex=True)
+    either = texts.str.fullmatch(_EITHER)
+    fits = {mark: texts.str.fullmatch(pattern) for mark, pattern in _BY_MARK.items()}
+    shown = [mark for mark in ".," if (fits[mark] & ~either).any()]
+    mark = shown[0] if len(shown) == 1 else None if shown else table_mark or _customary(texts, delimiter)
     comma = fits[","] & (~either | (mark == ","))
-    point = fits["."] & ~comma
-    cells = pc.if_else(comma, pc.replace_substring(pc.replace_substring(cells, ".", ""), ",", "."), cells)
-    cells = pc.if_else(point, pc.replace_substring(cells, ",", ""), cells)
-    readable = _matches(cells, _PLAIN)
-    missing = _mask(pc.is_in(pc.utf8_lower(cells), pa.array(MISSING_WORDS)))
-    return Numbers(_floats(cells, readable), ~readable & ~missing, doubtful, unit)
+    texts = texts.mask(comma, texts.str.replace(".", "").str.replace(",", "."))
+    texts = texts.mask(fits["."] & ~comma, texts.str.replace(",", ""))
+    readable = texts.str.fullmatch(_PLAIN)
+    unreadable, doubtful = ~readable & ~texts.str.lower().isin(MISSING_WORDS), either & (mark is None)
+    return Numbers(
+        floats(texts.where(readable))[rows], unreadable.to_numpy()[rows], doubtful.to_numpy()[rows], unit
+    )
 
 
-def _customary(cells: pa.Array, either: Bools, delimiter: str) -> str | None:
+def floats(cells: pd.Series | pa.Array) -> Floats:
+    """Of plain numbers or their texts."""
+    return np.array(pa.array(cells).cast(pa.float64(), safe=False))
+
+
+def _customary(texts: pd.Series, delimiter: str) -> str | None:
     """The decimal mark where every number with a mark has three digits after it."""
-    marks = {mark for mark in ".," if _mask(pc.match_substring(cells.filter(either), mark)).any()}
+    marks = set(texts[texts.str.fullmatch(_EITHER)].str[-4].unique())
     if (marks, delimiter) in (({"."}, ","), ({"."}, ""), ({","}, ";")):
         return marks.pop()
     # Points on every number are decimals: a mark for thousands would be absent from the small ones.
-    return "." if marks == {"."} and not _matches(cells, r"^[-+]?[1-9]\d{0,2}$").any() else None
+    return "." if marks == {"."} and not texts.str.fullmatch(r"[-+]?[1-9]\d{0,2}").any() else None
 
 
-def _bare(cells: pa.Array) -> pa.Array:
-    """Without a spreadsheet's text markers and the spaces that group digits, and with a plain minus sign."""
-    cells = pc.utf8_trim_whitespace(cells)
-    if not _matches(cells, r"[^0-9A-Za-z.,+\-]|\d-$").any():
-        return cells
-    cells = pc.utf8_normalize(cells, "NFKC")
-    for pattern, replacement in (
-        (r"^'|^=\"|\"$", ""),
-        (r"^[−–](\d)", r"-\1"),
-        (r"^\(([\d.,]+)\)$", r"-\1"),
-        (r"^([\d.,]+)-$", r"-\1"),
-        *[(r"(\d)[ '’](\d{3})", r"\1\2")] * 2,
-    ):
-        cells = pc.replace_substring_regex(cells, pattern, replacement)
+def _bare(cells: pd.Series) -> pd.Series:
+    cells = cells.str.strip()
+    if cells.str.contains(r"[^0-9A-Za-z.,+\-]|\d-$").any():
+        cells = cells.str.normalize("NFKC")
+        for pattern, replacement in _ORNAMENTS:
+            cells = cells.str.replace(pattern, replacement, regex=True)
     return cells
-
-
-def _without_unit(cells: pa.Array) -> tuple[pa.Array, str]:
-    """Take off a unit, if all the cells that have one have the same."""
-    found = pc.extract_regex(cells, _UNIT_AFTER).drop_null()
-    units = found.field("unit").unique().to_pylist()
-    if len(units) != 1:
-        return cells, ""
-    return pc.replace_substring_regex(cells, rf"\s*{re.escape(units[0])}$", ""), units[0]
-
-
-def _floats(cells: pa.Array, present: Bools) -> Floats:
-    if not present.all():
-        cells = pc.if_else(present, cells, None)
-    return pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False, writable=True)
-
-
-def _matches(cells: pa.Array, pattern: str) -> Bools:
-    return _mask(pc.match_substring_regex(cells, pattern))
-
-
-def _mask(mask: pa.Array) -> Bools:
-    return mask.to_numpy(zero_copy_only=False)

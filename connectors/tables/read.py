@@ -1,13 +1,14 @@
 """One way in for every table."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from connectors.tables.cells import Cells, NoTable
-from connectors.tables.delimited import read_delimited, split_further
-from connectors.tables.sources import SAVE_AS, sources_in
-from connectors.tables.table import Table
+from connectors.encoding import decode
+from connectors.tables.delimited import DELIMITERS, read_delimited
+from connectors.tables.sources import SAVE_AS, Source, sources_in
+from connectors.tables.table import NoTable, Table
 from connectors.tables.tally import Tally
 from model.errors import InputError
 from model.site.table_format import TableFormat
@@ -53,17 +54,16 @@ def read_each(
     passed: list[tuple[int, NoTable]] = []
     for path in paths:
         before = len(results) + len(passed)
-        for cells in _cells_in(path, expect):
+        for load in _tables_in(path):
+            rows = 0
             try:
-                if isinstance(cells, NoTable):
-                    raise cells
-                cells = split_further(cells, expect)
-                if not len(cells.lines):
-                    raise NoTable("has no rows below its headings", "Export it again.", cells.name)
-                results.append(read(Table(cells, form, settings)))
-                tally.add(cells.tally)
+                table = _split_further(load(expect), expect)
+                if not (rows := len(table)):
+                    raise NoTable("has no rows below its headings", "Export it again.", table.name)
+                table.form, table.settings = form, settings
+                results.append(read(table))
+                tally.add(table.tally)
             except NoTable as error:
-                rows = 0 if isinstance(cells, NoTable) else len(cells.lines)
                 passed.append((rows, error.with_traceback(None)))
         if len(results) + len(passed) == before:
             passed.append((0, NoTable("holds no table", SAVE_AS, str(path))))
@@ -77,18 +77,33 @@ def read_each(
     return results
 
 
-def _cells_in(path: Path, expect: Collection[str]) -> Iterator[Cells | NoTable]:
+def _tables_in(path: Path) -> Iterator[Callable[[Collection[str]], Table]]:
     for source in sources_in(path):
         if source.kind == "xlsx":
-            from connectors.tables.workbook import read_workbook
+            from connectors.tables.workbook import read_sheet, sheets_in
 
-            yield from read_workbook(source, expect)
-        elif source.kind == "parquet":
-            from connectors.tables.parquet import read_parquet
-
-            yield read_parquet(source)
+            for title, frame in sheets_in(source).items():
+                yield partial(read_sheet, f"{source.name}, sheet {title}", frame)
         else:
-            try:
-                yield read_delimited(source, expect)
-            except NoTable as error:
-                yield error
+            yield partial(_read_file, source)
+
+
+def _read_file(source: Source, expect: Collection[str]) -> Table:
+    if source.kind == "parquet":
+        from connectors.tables.parquet import read_parquet
+
+        return read_parquet(source)
+    try:
+        data = decode(source.data, source.name).encode()
+    except InputError as error:
+        raise NoTable.because(error) from None
+    return read_delimited(source.name, data, expect)
+
+
+def _split_further(table: Table, expect: Collection[str]) -> Table:
+    """A spreadsheet that expects another delimiter puts each whole line into one cell, and saves it so."""
+    if len(table.columns) != 1 or not len(table) or not set(DELIMITERS) & set(table.columns[0]):
+        return table
+    head = [*map("".join, table.above), *table.columns]
+    body = table.strings(table.columns[0]).reindex(range(len(head) + 1, table.frame.index[-1] + 1))
+    return read_delimited(table.name, "\n".join([*head, *body.fillna("")]).encode(), expect)

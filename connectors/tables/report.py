@@ -10,21 +10,13 @@ from model.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Gap:
-    start_s: float
-    end_s: float
-
-
-@dataclass(frozen=True)
 class ReadReport:
     files: list[str]
     rows: int
     """Rows in the files, the dropped ones included."""
-    start_s: float
-    end_s: float
+    starts_s: Floats
+    """Of the intervals that have a row, in order."""
     interval_s: float
-    gaps: list[Gap]
-    """Stretches without any row."""
     tally: Tally
     layouts: list[str] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)
@@ -32,6 +24,21 @@ class ReadReport:
     coverage: dict[str, float] = field(default_factory=dict)
     """For each turbine, the share of the period for which both wind and power are known."""
     turbines_without_data: list[str] = field(default_factory=list)
+
+    @property
+    def start_s(self) -> float:
+        return float(self.starts_s[0])
+
+    @property
+    def end_s(self) -> float:
+        return float(self.starts_s[-1] + self.interval_s)
+
+    @property
+    def gaps(self) -> dict[float, float]:
+        """How long each stretch without any row lasts, by its start."""
+        missing_s = np.diff(self.starts_s) - self.interval_s
+        before = missing_s > self.interval_s / 2
+        return dict(np.column_stack([self.starts_s[:-1] + self.interval_s, missing_s])[before].tolist())
 
     def lines(self) -> list[str]:
         source = self.files[0] if len(self.files) == 1 else counted(len(self.files), "file")
@@ -65,11 +72,11 @@ class ReadReport:
             "layouts": self.layouts,
             "columns": self.columns,
             "rows": self.rows,
-            "start": _iso(self.start_s),
-            "end": _iso(self.end_s),
+            "start": iso(self.start_s),
+            "end": iso(self.end_s),
             "interval_s": self.interval_s,
             "gaps": len(self.gaps),
-            "gaps_s": self._gaps_s,
+            "gaps_s": sum(self.gaps.values()),
             "coverage": self.coverage,
             "turbines_without_data": self.turbines_without_data,
             "dropped_rows": self.tally.rows,
@@ -77,27 +84,17 @@ class ReadReport:
             "warnings": self.tally.warnings,
         }
 
-    @property
-    def _gaps_s(self) -> float:
-        return sum(gap.end_s - gap.start_s for gap in self.gaps)
-
     def _gaps(self) -> str:
-        if not self.gaps:
+        if not (gaps := self.gaps):
             return "none"
-        longest = max(self.gaps, key=lambda gap: gap.end_s - gap.start_s)
+        longest = max(gaps, key=gaps.__getitem__)
         return (
-            f"{len(self.gaps):,}, in all {_span(self._gaps_s)}; the longest lasts "
-            f"{_span(longest.end_s - longest.start_s)} from {_minute(longest.start_s)} UTC"
+            f"{len(gaps):,}, in all {_span(sum(gaps.values()))}; the longest lasts "
+            f"{_span(gaps[longest])} from {_minute(longest)} UTC"
         )
 
 
-def gaps_between(starts_s: Floats, interval_s: float) -> list[Gap]:
-    """`starts_s` is sorted."""
-    before = np.flatnonzero(np.diff(starts_s) > 1.5 * interval_s)
-    return [Gap(float(starts_s[n] + interval_s), float(starts_s[n + 1])) for n in before]
-
-
-def _iso(time_s: float) -> str:
+def iso(time_s: float) -> str:
     return f"{datetime.fromtimestamp(time_s, UTC):%Y-%m-%dT%H:%M:%SZ}"
 
 

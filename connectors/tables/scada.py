@@ -2,26 +2,37 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from connectors.tables.intervals import interval_of
+from connectors.tables.intervals import Timed
 from connectors.tables.read import read_each
-from connectors.tables.report import ReadReport, gaps_between
-from connectors.tables.scada_columns import OTHER, Block, arrange, expected_headings
-from connectors.tables.scada_grid import Grid, Rows, ScadaFile
+from connectors.tables.report import ReadReport
+from connectors.tables.scada_columns import OTHER, Arrangement, Block, arrange, expected_headings
+from connectors.tables.scada_grid import on_grid
 from connectors.tables.scada_values import read_signals
 from connectors.tables.table import Table
 from connectors.tables.tally import Tally
 from connectors.tables.times import read_times, stamps_end_intervals
 from connectors.tables.turbine_names import TurbineNames
 from model.arrays import Floats
+from model.errors import InputError
 from model.records.recording import Recording
 from model.site.site import Site
 from model.turbines import Turbines
 
 _STRAY_ROWS = 10
 _STRAY_GAP_S = 366 * 86400
+
+
+class _File(NamedTuple):
+    name: str
+    length: int
+    found: Arrangement
+    parts: list[Timed]
+    """One for each block that has rows of the site's turbines."""
 
 
 def read_scada(site: Site, paths: Iterable[Path]) -> tuple[Recording, ReadReport]:
@@ -36,11 +47,15 @@ def read_scada(site: Site, paths: Iterable[Path]) -> tuple[Recording, ReadReport
         "scada_files.{}",
     )
     files = _without_strangers(files, tally)
-    grid = Grid(turbines, files, tally)
-    for file in files:
-        grid.fill(file, tally)
-    recording = grid.recording()
-    if "yaw_deg" not in grid.values and not site.scada_files.columns.yaw_deg:
+    parts = [part for file in files for part in file.parts]
+    if not parts:
+        found = next((reason for reason in tally.rows if "turbine" in reason), "no turbine of the site")
+        remedy = (
+            f"The site has {', '.join(turbines.names)}. Map the files' names to them in scada_files.turbines."
+        )
+        raise InputError(f"the files hold {found}", remedy, tally.first.get(found, ""))
+    recording, starts_s = on_grid(turbines, parts, tally)
+    if not any("yaw_deg" in part.rows for part in parts) and not site.scada_files.columns.yaw_deg:
         tally.warn(
             "no column holds the yaw, so the loudest direction counts; set scada_files.columns.yaw_deg"
         )
@@ -48,20 +63,18 @@ def read_scada(site: Site, paths: Iterable[Path]) -> tuple[Recording, ReadReport
     report = ReadReport(
         files=[file.name for file in files],
         rows=sum(file.length for file in files),
-        start_s=recording.start_s,
-        end_s=recording.end_s,
+        starts_s=starts_s,
         interval_s=recording.interval_s,
-        gaps=gaps_between(recording.time_s_n[grid.taken_nt.any(axis=1)], recording.interval_s),
         tally=tally,
-        layouts=list(dict.fromkeys(file.layout for file in files)),
-        columns=files[0].columns,
+        layouts=list(dict.fromkeys(file.found.layout for file in files)),
+        columns=files[0].found.blocks[0].columns,
         coverage=dict(zip(turbines.names, (wind_nt & power_nt).mean(axis=0).tolist(), strict=True)),
         turbines_without_data=[turbines.names[t] for t in np.flatnonzero(~(wind_nt | power_nt).any(axis=0))],
     )
     return recording, report
 
 
-def _read_file(turbines: Turbines, table: Table, names: TurbineNames) -> ScadaFile:
+def _read_file(turbines: Turbines, table: Table, names: TurbineNames) -> _File:
     found = arrange(turbines.site, table, names)
     groups = found.blocks[0].turbine_r
     time_s = read_times(
@@ -69,33 +82,23 @@ def _read_file(turbines: Turbines, table: Table, names: TurbineNames) -> ScadaFi
     )
     _drop_strays(table, time_s)
     _count_others(table, found.blocks[0], time_s)
-    blocks = []
+    parts = []
     for block in found.blocks:
-        kept = ~np.isnan(time_s) & (block.turbine_r != OTHER)
-        rows = slice(None) if kept.all() else kept
-        values = {signal: column[rows] for signal, column in read_signals(turbines, table, block).items()}
-        if kept.any():
-            blocks.append(Rows(time_s[rows], block.turbine_r[rows], values))
-    interval_s = interval_of(blocks[0].time_s_r, blocks[0].turbine_r) if blocks else None
-    return ScadaFile(
-        table.name,
-        found.layout,
-        found.blocks[0].columns,
-        len(table),
-        interval_s,
-        stamps_end_intervals(table),
-        blocks,
-        found.blocks[0].assumed,
-    )
+        rows = pd.DataFrame(
+            {"time_s": time_s, "turbine": block.turbine_r} | read_signals(turbines, table, block)
+        )
+        if len(rows := rows[rows.time_s.notna() & (rows.turbine != OTHER)]):
+            parts.append(Timed(table.name, rows, stamps_end_intervals(table)))
+    return _File(table.name, len(table), found, parts)
 
 
-def _without_strangers(files: list[ScadaFile], tally: Tally) -> list[ScadaFile]:
+def _without_strangers(files: list[_File], tally: Tally) -> list[_File]:
     """Where a file names the site's only turbine, a nameless one of the same times is another turbine's."""
-    named_s = [file.blocks[0].time_s_r for file in files if file.blocks and not file.assumed]
+    named_s = [part.rows.time_s for file in files if not file.found.blocks[0].assumed for part in file.parts]
     kept = []
     for file in files:
-        suspect = file.assumed and file.blocks and named_s
-        if suspect and np.isin(file.blocks[0].time_s_r, np.concatenate(named_s)).mean() > 0.5:
+        suspect = file.found.blocks[0].assumed and file.parts and named_s
+        if suspect and file.parts[0].rows.time_s.isin(pd.concat(named_s)).mean() > 0.5:
             tally.warn(f"passed over {file.name}: another file of the same times names the site's turbine")
         else:
             kept.append(file)

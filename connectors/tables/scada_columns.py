@@ -2,18 +2,17 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from connectors.tables.cells import NoTable
 from connectors.tables.headings import key_of, split_unit
 from connectors.tables.layouts import LAYOUTS, REQUIRED, SIGNALS, TURBINE_NAMES
-from connectors.tables.table import Table
+from connectors.tables.table import NoTable, Table
 from connectors.tables.times import DATE_NAMES, TIME_NAMES
 from connectors.tables.turbine_names import TurbineNames
 from model.arrays import Ints
-from model.errors import InputError
 from model.site.scada_files import ScadaColumns
 from model.site.site import Site
 
@@ -53,22 +52,14 @@ def expected_headings(site: Site) -> list[str]:
 def arrange(site: Site, table: Table, names: TurbineNames) -> Arrangement:
     """By the site's mapping. A file in a known layout, such as our own trace, is read in spite of it."""
     mapped = site.scada_files.columns
+    required = [name for signal in REQUIRED if (name := getattr(mapped, signal))]
     try:
         return _arrange(site, table, names, mapped)
-    except _Lacking as lacking:
-        if any(getattr(mapped, signal) for signal in REQUIRED) and not any(
-            table.has(name) for signal in REQUIRED if (name := getattr(mapped, signal))
-        ):
-            try:
+    except NoTable:
+        if required and not any(map(table.has, required)):
+            with suppress(NoTable):
                 return _arrange(site, table, names, ScadaColumns())
-            except _Lacking:
-                pass
-        raise lacking.error from None
-
-
-class _Lacking(Exception):
-    def __init__(self, error: InputError) -> None:
-        self.error = error
+        raise
 
 
 def _arrange(site: Site, table: Table, names: TurbineNames, mapped: ScadaColumns) -> Arrangement:
@@ -101,7 +92,7 @@ def _known(signal: str) -> tuple[str, ...]:
 
 
 def _layout_name(table: Table, block: Block) -> str:
-    if table.is_toa5:
+    if table.logger is not None:
         return "Campbell TOA5"
     wind = key_of(block.columns.get("wind_ms", ""))
     found = (
@@ -139,7 +130,7 @@ def _check_complete(table: Table, found: set[str], given: dict[str, str]) -> Non
                 table.tally.warn(f"{signal} is not read. {error}")
                 continue
             other_kind = not any(signal in found for signal in REQUIRED)
-            raise _Lacking(NoTable.because(error) if other_kind else error)
+            raise NoTable.because(error) if other_kind else error
 
 
 def _long_block(

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from connectors.tables.intervals import interval_of
+from connectors.tables.intervals import Timed, intervals_of
 from connectors.tables.read import read_each
-from connectors.tables.report import ReadReport, gaps_between
+from connectors.tables.report import ReadReport, iso
 from connectors.tables.table import Table
 from connectors.tables.tally import Tally
 from connectors.tables.times import DATE_NAMES, TIME_NAMES, read_times, stamps_end_intervals
@@ -35,15 +36,6 @@ class Series:
     values: dict[str, Floats]
 
 
-@dataclass(frozen=True)
-class _Part:
-    name: str
-    time_s: Floats
-    interval_s: float | None
-    stamps_end: bool
-    values: dict[str, Floats]
-
-
 def read_series(
     paths: Iterable[Path],
     wanted: Mapping[str, Wanted] | Callable[[Table], Mapping[str, Wanted]],
@@ -56,57 +48,31 @@ def read_series(
     `wanted` may be a function, to choose columns by a table's headings. `expect` then lists likely ones.
     """
 
-    def read(table: Table) -> _Part:
-        time_s = read_times(table)
-        values = {}
+    def read(table: Table) -> Timed:
+        values = {"time_s": read_times(table)}
         for key, want in (wanted(table) if callable(wanted) else wanted).items():
             column = table.require(*want.names) if want.required else table.find(*want.names)
             if column is not None:
                 values[key] = (
                     table.flags(column) if want.flag else table.numbers(column, want.within, quantity=key)
                 )
-        return _Part(table.name, time_s, interval_of(time_s), stamps_end_intervals(table), values)
+        return Timed(table.name, pd.DataFrame(values), stamps_end_intervals(table))
 
     expect = [*TIME_NAMES, *DATE_NAMES, *expect]
     if not callable(wanted):
         expect += [name for want in wanted.values() for name in want.names]
     tally = Tally()
     parts = read_each(paths, read, tally, expect, form, settings)
-    interval_s = _common_interval(parts)
-
-    time_s = np.concatenate([part.time_s - interval_s * part.stamps_end for part in parts])
-    timed = np.flatnonzero(~np.isnan(time_s))
-    starts_s, first = np.unique(time_s[timed], return_index=True)
-    if len(first) < len(timed):
-        doubled_s = np.delete(time_s[timed], first)
-        where = f"{np.datetime64(int(doubled_s[0]), 's')}Z"
-        tally.drop_rows("duplicate time; the first row counts", len(doubled_s), where)
-    values = {
-        key: np.concatenate([part.values.get(key, np.full(len(part.time_s), np.nan)) for part in parts])[
-            timed[first]
-        ]
-        for key in dict.fromkeys(key for part in parts for key in part.values)
-    }
-    report = ReadReport(
-        files=[part.name for part in parts],
-        rows=len(time_s),
-        start_s=float(starts_s[0]),
-        end_s=float(starts_s[-1] + interval_s),
-        interval_s=interval_s,
-        gaps=gaps_between(starts_s, interval_s),
-        tally=tally,
-    )
-    return Series(starts_s, interval_s, values), report
-
-
-def _common_interval(parts: list[_Part]) -> float:
-    names = {part.interval_s: part.name for part in parts if part.interval_s is not None}
-    if len(names) > 1:
-        listed = " and ".join(f"{interval_s:g} s in {name}" for interval_s, name in list(names.items())[:2])
-        raise InputError(f"the files' rows differ in length: {listed}", "Pass files of one interval.")
-    interval_s = next(iter(names), None) or interval_of(np.concatenate([part.time_s for part in parts]))
-    if interval_s is None:
-        raise InputError(
-            "has only one time, so its interval is unknown", "Export a longer period.", parts[0].name
+    (interval_s, name), *others = intervals_of(parts).items()
+    for other_s, other in others:
+        cause = f"the files' rows differ in length: {interval_s:g} s in {name} and {other_s:g} s in {other}"
+        raise InputError(cause, "Pass files of one interval.")
+    rows = pd.concat([part.started(interval_s) for part in parts]).set_index("time_s")
+    timed = rows[rows.index.notna()].sort_index(kind="stable")
+    if (doubled := timed.index.duplicated()).any():
+        tally.drop_rows(
+            "duplicate time; the first row counts", int(doubled.sum()), iso(timed.index[doubled][0])
         )
-    return interval_s
+    timed = timed[~doubled]
+    series = Series(np.array(timed.index), interval_s, {key: np.array(timed[key]) for key in timed.columns})
+    return series, ReadReport([part.name for part in parts], len(rows), series.time_s, interval_s, tally)

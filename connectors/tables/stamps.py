@@ -1,16 +1,17 @@
 """A column of time stamps, as wall-clock seconds and offsets from UTC."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from connectors.tables.dates import YEARS, clock_s, days_of, offset_s
-from model.arrays import Bools, Floats
+from connectors.tables.numbers import floats
+from connectors.tables.table import Table
+from model.arrays import Floats, Ints
 
 _DAY_S = 86400
 _FIRST_S, _LAST_S = (np.datetime64(str(year), "s").astype(float) for year in (YEARS.start, YEARS.stop))
@@ -24,63 +25,59 @@ _COMPACT = (
     r"(?P<clock>\d\d\.?\d\d(?:\.?\d\d)?)(?P<zone>Z|[+-]\d\d:?\d\d|)$"
 )
 _MONTH_DAY_HOUR = r"(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([01]\d|2[0-4])"
-_TEN_DIGIT_DATE = rf"^(20\d\d{_MONTH_DAY_HOUR}|\d\d{_MONTH_DAY_HOUR}[0-5]\d)$"
+_TEN_DIGIT_DATE = rf"20\d\d{_MONTH_DAY_HOUR}|\d\d{_MONTH_DAY_HOUR}[0-5]\d"
 
 
-@dataclass(frozen=True)
-class Stamps:
-    wall_s: Floats
-    """What the clock showed, as seconds since its 1970. NaN where a stamp cannot be read."""
-    offset_s: Floats
-    """NaN where the stamp states no zone."""
+def parse_stamps(table: Table, column: str, clock: str | None) -> tuple[Floats, Floats]:
+    """What the clock showed, in seconds since its 1970, and its offset. NaN if unreadable or not stated.
 
-
-def parse_stamps(cells: pa.Array, order: str | None, clocks: pa.Array | None = None) -> Stamps:
-    """`clocks` holds the times of day, where they have a column of their own."""
-    if pa.types.is_timestamp(cells.type) and clocks is None:
-        wall_s, offset = _typed(cells)
+    `clock` holds the times of day, where they have a column of their own.
+    """
+    if table.cells(column).dtype.kind == "M" and clock is None:
+        wall_s, offset = _typed(pa.array(table.cells(column)))
     else:
-        encoded = _trimmed(cells).dictionary_encode()
-        rows = encoded.indices.to_numpy()
-        wall_s, offset = (part[rows] for part in _distinct(encoded.dictionary, order, clocks is not None))
-    if clocks is not None:
-        encoded = _trimmed(clocks).dictionary_encode()
-        day_s, offset = (part[encoded.indices.to_numpy()] for part in _times_of_day(encoded.dictionary))
-        wall_s = wall_s // _DAY_S * _DAY_S + day_s
-    return Stamps(np.where((wall_s >= _FIRST_S) & (wall_s < _LAST_S), wall_s, np.nan), offset)
+        rows, texts = _distinct(table, column)
+        wall_s, offset = (part[rows] for part in _iso(texts) or _spelled(table, column, texts))
+    if clock is not None:
+        rows, texts = _distinct(table, clock)
+        parts = _split(texts)
+        day_s = np.where(parts.clock == "", _each(parts.date, _bare_clock_s), _each(parts.clock, clock_s))
+        wall_s, offset = wall_s // _DAY_S * _DAY_S + day_s[rows], _each(parts.zone, offset_s)[rows]
+    return np.where((wall_s >= _FIRST_S) & (wall_s < _LAST_S) & ~np.isinf(offset), wall_s, np.nan), offset
 
 
-def _trimmed(cells: pa.Array) -> pa.Array:
+def _distinct(table: Table, column: str) -> tuple[Ints, pd.Series]:
     """Without the markers by which a spreadsheet keeps a cell as text."""
-    return pc.utf8_trim(pc.cast(cells, pa.string()).fill_null(""), " \t'\"=\xa0")
+    rows, texts = table.strings(column).factorize()
+    return rows, pd.Series(texts).str.strip(" \t'\"=\xa0")
 
 
-def _typed(cells: pa.Array) -> tuple[Floats, Floats]:
-    ticks = pc.cast(pc.cast(cells, pa.int64()), pa.float64(), safe=False).to_numpy(zero_copy_only=False)
-    seconds = ticks / {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[cells.type.unit]
-    return seconds.round(3), np.full(len(cells), 0.0 if cells.type.tz else np.nan)
+def _typed(moments: pa.Array) -> tuple[Floats, Floats]:
+    seconds = floats(moments.cast(pa.int64())) / {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[moments.type.unit]
+    return seconds.round(3), np.full(len(moments), 0.0 if moments.type.tz else np.nan)
 
 
-def _distinct(texts: pa.Array, order: str | None, dates_only: bool) -> tuple[Floats, Floats]:
-    if not dates_only:
-        with suppress(pa.ArrowInvalid):
-            return _typed(pc.cast(texts, pa.timestamp("us")))
-        with suppress(pa.ArrowInvalid):
-            moments = pc.cast(texts, pa.timestamp("us", "UTC"))
-            if _have_true_offsets(texts):
-                return _typed(moments)
+def _iso(texts: pd.Series) -> tuple[Floats, Floats] | None:
+    """The quick way. Arrow would take the end of 23:40-23:50 for an offset."""
+    if not any(np.isinf(offset_s(end)) for end in texts.str[-6:].unique() if re.match(r"[+-]..:", end)):
+        for zone in (None, "UTC"):
+            with suppress(pa.ArrowInvalid):
+                pa.array(texts[:1]).cast(pa.timestamp("us", zone))  # Failing on every row takes long.
+                return _typed(pa.array(texts).cast(pa.timestamp("us", zone)))
+    return None
+
+
+def _spelled(table: Table, column: str, texts: pd.Series) -> tuple[Floats, Floats]:
     # A year of stamps has few distinct dates, times of day and zones, so each part is read apart.
-    texts = pc.utf8_normalize(texts, "NFKC")
-    date, clock, zone = _split(pc.replace_substring_regex(texts, _YEAR_LAST, r"\1 \3 \2"))
-    wall_s = _each(date, lambda dates: days_of(dates, order)) * _DAY_S + _each(clock, _clocks_s)
-    understood, offset = _zones(zone)
-    wall_s[~understood] = np.nan
+    parts = _split(texts.str.replace(_YEAR_LAST, r"\1 \3 \2", regex=True))
+    rows, dates = parts.date.factorize()
+    wall_s = np.array(days_of(table, column, list(dates)))[rows] * _DAY_S + _each(parts.clock, clock_s)
+    offset = _each(parts.zone, offset_s)
 
-    numeric = pc.match_substring_regex(texts, r"^\d+([.,]\d+)?([eE]\+?\d+)?$")
-    counts = pc.cast(pc.if_else(numeric, pc.replace_substring(texts, ",", "."), None), pa.float64())
-    count = np.where(np.isnan(wall_s), counts.to_numpy(zero_copy_only=False), np.nan)
+    numeric = texts.str.fullmatch(r"\d+(?:[.,]\d+)?(?:[eE]\+?\d+)?") & np.isnan(wall_s)
+    count = floats(texts.where(numeric).str.replace(",", "."))
     # 2024011323 and 2401132350 would pass for Unix time, which never looks like them 61 times running.
-    like_dates = pc.match_substring_regex(texts, _TEN_DIGIT_DATE).to_numpy(zero_copy_only=False)
+    like_dates = texts.str.fullmatch(_TEN_DIGIT_DATE).to_numpy()
     if like_dates.sum() > 60 and like_dates[count >= 1e9].all():
         count[like_dates] = np.nan
     serial = count < 80_000
@@ -91,25 +88,6 @@ def _distinct(texts: pa.Array, order: str | None, dates_only: bool) -> tuple[Flo
     return wall_s, offset
 
 
-def _have_true_offsets(texts: pa.Array) -> bool:
-    """Arrow would take the end of 23:40-23:50 for one."""
-    endings = pc.utf8_slice_codeunits(texts, -6).unique().to_pylist()
-    return all(offset_s(ending) is not None for ending in endings if ending[0] in "+-")
-
-
-def _times_of_day(texts: pa.Array) -> tuple[Floats, Floats]:
-    date, clock, zone = _split(pc.utf8_normalize(texts, "NFKC"))
-    day_s = np.array(
-        [
-            clock_s(found) if found else _bare_clock_s(text)
-            for text, found in zip(date.to_pylist(), clock.to_pylist(), strict=True)
-        ],
-        float,
-    )
-    understood, offset = _zones(zone)
-    return np.where(understood, day_s, np.nan), offset
-
-
 def _bare_clock_s(text: str) -> float:
     """A spreadsheet's fraction of a day, or hours and minutes without a colon."""
     if re.fullmatch(r"0[.,](\d|\d{3,}|25|75)", text):
@@ -117,27 +95,13 @@ def _bare_clock_s(text: str) -> float:
     return clock_s(text.zfill(4)) if text else np.nan
 
 
-def _split(texts: pa.Array) -> tuple[pa.Array, pa.Array, pa.Array]:
-    """Date, time of day and zone. A text without a time of day is all date."""
-    parts = pc.extract_regex(texts, _WITH_CLOCK)
-    if parts.null_count:
-        parts = pc.coalesce(parts, pc.extract_regex(texts, _COMPACT))
-    date, clock, zone = parts.flatten()
-    return pc.coalesce(date, texts), clock.fill_null(""), zone.fill_null("")
+def _split(texts: pd.Series) -> pd.DataFrame:
+    """Date, clock and zone. A text without a time of day is all date."""
+    texts = texts.str.normalize("NFKC").astype(pd.ArrowDtype(pa.string()))
+    parts = texts.str.extract(_WITH_CLOCK).fillna(texts.str.extract(_COMPACT))
+    return parts.fillna({"date": texts}).fillna("")
 
 
-def _zones(texts: pa.Array) -> tuple[Bools, Floats]:
-    """Which endings are understood, and their offsets."""
-    offset = _each(
-        texts, lambda zones: [np.inf if (found := offset_s(zone)) is None else found for zone in zones]
-    )
-    return ~np.isinf(offset), np.where(np.isinf(offset), np.nan, offset)
-
-
-def _clocks_s(texts: Sequence[str]) -> list[float]:
-    return [clock_s(text) for text in texts]
-
-
-def _each(texts: pa.Array, read: Callable[[Sequence[str]], Sequence[float]]) -> Floats:
-    encoded = texts.dictionary_encode()
-    return np.array(read(encoded.dictionary.to_pylist()), float)[encoded.indices.to_numpy()]
+def _each(texts: pd.Series, read: Callable[[str], float]) -> Floats:
+    rows, distinct = texts.factorize()
+    return np.array([read(text) for text in distinct], float)[rows]

@@ -2,15 +2,16 @@
 
 import difflib
 import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
+import pandas as pd
 
-from connectors.tables.cells import Cells
-from connectors.tables.headings import key_of, split_unit
-from connectors.tables.numbers import decimal_mark, parse_numbers
+from connectors.tables.headings import Row, is_toa5_row, key_of, split_unit
+from connectors.tables.numbers import Numbers, decimal_mark, floats, parse_numbers
+from connectors.tables.tally import Tally
 from connectors.tables.units import factor_and_shift, our_unit
 from connectors.tables.write import FORMULA_STARTS
 from model.arrays import Bools, Floats, Ints
@@ -26,29 +27,51 @@ _FLAGS = {
 }
 
 
+class NoTable(InputError):
+    """A file that holds something else than the table looked for. Among others, it can be passed over."""
+
+    @classmethod
+    def because(cls, error: InputError) -> "NoTable":
+        return cls(error.cause, error.remedy, error.where)
+
+
+@dataclass(eq=False)
 class Table:
-    def __init__(self, cells: Cells, form: TableFormat, settings: str) -> None:
-        self.name = cells.name
-        self.columns = tuple(cells.headings)
-        self.above = cells.above
-        self.logger = cells.logger
-        self.tally = cells.tally
-        self.where = cells.where
-        self.form = form
-        self._cells = cells
-        self._settings = settings
-        self._written_units: dict[str, str] = {}
+    name: str
+    """The file, and in it the member or sheet."""
+    columns: tuple[str, ...]
+    frame: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The cells by their lines in the file: text, or in Parquet any type."""
+    line_word: str = "line"
+    delimiter: str = ""
+    above: Sequence[Row] = ()
+    """The rows before the headings."""
+    units: dict[str, str] = field(default_factory=dict)
+    tally: Tally = field(default_factory=Tally)
+    form: TableFormat = field(default_factory=TableFormat)
+    settings: str = "--{}"
 
     def __len__(self) -> int:
-        return len(self._cells.lines)
+        return len(self.frame)
 
     @property
-    def is_toa5(self) -> bool:
-        return self.logger is not None
+    def logger(self) -> str | None:
+        """The station's name, in a file of Campbell's TOA5 format."""
+        return next(("".join(row[1:2]) for row in self.above if is_toa5_row(row)), None)
 
-    def setting(self, field: str) -> str:
+    def where(self, row: int) -> str:
+        return f"{self.name}, {self.line_word} {self.frame.index[row]}"
+
+    def row(self, row: int) -> list[str]:
+        return self.frame.iloc[row].tolist()
+
+    def drop(self, rows: Bools) -> None:
+        if rows.any():
+            self.frame = self.frame[~rows]
+
+    def setting(self, key: str) -> str:
         """How the user names a field of the table's format: a flag or a key of the site file."""
-        return self._settings.format(field.replace("_", "-") if self._settings.startswith("-") else field)
+        return self.settings.format(key.replace("_", "-") if self.settings.startswith("-") else key)
 
     def has(self, name: str) -> bool:
         return bool(self._matching(name))
@@ -57,7 +80,7 @@ class Table:
         """The column with the first of these names that occurs, in any spelling and with any unit."""
         for name in names:
             if found := self._matching(name):
-                columns = [self._cells.columns[n] for n in found]
+                columns = [self.frame.iloc[:, n] for n in found]
                 if not all(column.equals(columns[0]) for column in columns):
                     raise InputError(
                         f"columns {found[0] + 1} and {found[1] + 1} could both be {name!r}, and they differ",
@@ -85,20 +108,18 @@ class Table:
 
     def unit(self, column: str) -> str:
         """From the row of units or the heading; once the numbers are read, also from the cells."""
-        stated = self._cells.units[self.columns.index(column)] if self._cells.units else ""
-        return self._written_units.get(column) or stated or split_unit(column)[1]
+        return self.units.get(column) or split_unit(column)[1]
 
-    def cells(self, column: str) -> pa.Array:
-        """As stored: text, or in Parquet any type."""
-        return self._cells.columns[self.columns.index(column)]
+    def cells(self, column: str) -> pd.Series:
+        return self.frame.iloc[:, self.columns.index(column)]
 
-    def strings(self, column: str) -> pa.Array:
+    def strings(self, column: str) -> pd.Series:
         return _as_strings(self.cells(column))
 
     def categories(self, column: str) -> tuple[list[str], Ints]:
         """A column's distinct texts, and which of them each row has."""
-        encoded = self.strings(column).dictionary_encode()
-        return [_plain(text) for text in encoded.dictionary.to_pylist()], encoded.indices.to_numpy()
+        rows, distinct = self.strings(column).factorize()
+        return [_plain(text) for text in distinct], rows
 
     def texts(self, column: str) -> list[str]:
         texts, rows = self.categories(column)
@@ -113,10 +134,7 @@ class Table:
         With a `quantity` such as `wind_ms`, the values and `within` are in the unit that ends that name.
         """
         cells = self.cells(column)
-        if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
-            values = pc.cast(cells, pa.float64(), safe=False).to_numpy(zero_copy_only=False, writable=True)
-        else:
-            values = self._parse(column, strict)
+        values = floats(cells) if cells.dtype.kind in "iuf" else self._numbers_in_text(column, strict)
         marked = np.isinf(values) | np.isin(values, self.form.missing + (SENTINELS if within else ()))
         self.discard(column, values, marked, "a mark for a missing value")
         values = self._converted(column, values, quantity)
@@ -128,7 +146,7 @@ class Table:
         """1 for a word such as yes, 0 for one such as no, a number as it is, and NaN for an empty cell."""
         texts, rows = self.categories(column)
         values = np.array([_FLAGS.get(text.casefold(), np.nan) for text in texts])[rows]
-        parsed = parse_numbers(self.strings(column), self._decimal_mark, self._cells.delimiter)
+        parsed = self._parsed(column)
         if (unknown := parsed.unreadable & np.isnan(values)).any():
             row = int(unknown.argmax())
             raise InputError(
@@ -151,7 +169,7 @@ class Table:
         return f"{self.text(column, row)!r} in {self.where(row)}"
 
     def text(self, column: str, row: int) -> str:
-        return str(_as_strings(self.cells(column).slice(row, 1))[0].as_py())[:60]
+        return _as_strings(self.cells(column).iloc[[row]]).item()[:60]
 
     def _converted(self, column: str, values: Floats, quantity: str) -> Floats:
         unit = self.unit(column)
@@ -160,10 +178,13 @@ class Table:
             self.tally.warn(f"{unit!r} is no known unit of {column}, which is read in {our_unit(quantity)}")
             return values
         factor, shift = found
-        return values if (factor, shift) == (1, 0) else values * factor + shift
+        return values * factor + shift
 
-    def _parse(self, column: str, strict: bool) -> Floats:
-        parsed = parse_numbers(self.strings(column), self._decimal_mark, self._cells.delimiter)
+    def _parsed(self, column: str) -> Numbers:
+        return parse_numbers(self.strings(column), self._decimal_mark, self.delimiter)
+
+    def _numbers_in_text(self, column: str, strict: bool) -> Floats:
+        parsed = self._parsed(column)
         if parsed.doubtful.any():
             row = int(parsed.doubtful.argmax())
             raise InputError(
@@ -172,9 +193,7 @@ class Table:
                 self.where(row),
             )
         # A column without any number is the wrong column, or in a spelling that we do not know.
-        hopeless = (
-            np.isnan(parsed.values).all() and len(self.strings(column).filter(parsed.unreadable).unique()) > 3
-        )
+        hopeless = np.isnan(parsed.values).all() and self.cells(column)[parsed.unreadable].nunique() > 3
         if (strict or hopeless) and parsed.unreadable.any():
             row = int(parsed.unreadable.argmax())
             raise InputError(
@@ -182,7 +201,7 @@ class Table:
                 "Write the number alone.",
                 self.where(row),
             )
-        self._written_units[column] = parsed.unit
+        self.units[column] = parsed.unit or self.unit(column)
         self.discard(column, parsed.values, parsed.unreadable, "not a number")
         return parsed.values
 
@@ -190,9 +209,9 @@ class Table:
     def _decimal_mark(self) -> str | None:
         if self.form.decimal:
             return "." if self.form.decimal == "point" else ","
-        rows = np.unique(np.linspace(0, len(self) - 1, 100).astype(int))
-        texts = [_as_strings(column.take(rows)) for column in self._cells.columns if _is_text(column)]
-        return decimal_mark(pa.concat_arrays(texts)) if texts else None
+        sample = self.frame.iloc[np.unique(np.linspace(0, len(self) - 1, 100).astype(int))]
+        texts = [cell for cell in sample.to_numpy(object).flat if isinstance(cell, str)]
+        return decimal_mark(pd.Series(texts, dtype="str"))
 
     def _matching(self, name: str) -> list[int]:
         key = key_of(name)
@@ -203,12 +222,8 @@ class Table:
         )
 
 
-def _is_text(column: pa.Array) -> bool:
-    return pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
-
-
-def _as_strings(column: pa.Array) -> pa.Array:
-    return pc.cast(column, pa.string()).fill_null("")
+def _as_strings(cells: pd.Series) -> pd.Series:
+    return cells.astype("str").fillna("")
 
 
 def _plain(text: str) -> str:

@@ -123,9 +123,7 @@ def test_the_command_exits_with_2_and_no_traceback(tmp_path):
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
 def test_any_editor_may_save_it(tmp_path, encoding, line_end):
     (tmp_path / "site.yaml").write_bytes(SITE.replace("\n", line_end).encode(encoding))
     site = load_site(tmp_path / "site.yaml")

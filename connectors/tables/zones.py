@@ -1,0 +1,83 @@
+"""From a wall clock to UTC, across the changes of summer time."""
+
+import re
+from datetime import tzinfo
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from connectors.tables.headings import words
+from connectors.tables.table import Table
+from model.arrays import Floats, Ints
+from model.errors import InputError
+from model.site.table_format import zone_named
+
+_STATED_ZONE = re.compile(r"\W*(?:time ?zone|zeitzone)\W*?[:=\s]\s*(.+?)\s*", re.IGNORECASE)
+_UTC_IN_HEADING = re.compile(r"(?<![a-z])(?:UTC|GMT)(?![a-z])(?:\s*[+-]\d[\d:]*)?", re.IGNORECASE)
+
+
+def zone_of(table: Table, columns: list[str], row: int) -> tzinfo:
+    """What the file says about itself counts before a setting that is meant for files that say nothing."""
+    stated = [found[1] for line in table.above if (found := _STATED_ZONE.fullmatch(" ".join(line)))]
+    for column in columns:
+        if "local" not in words(column):
+            stated += _UTC_IN_HEADING.findall(f"{column} {table.unit(column)}")
+    for name in stated:
+        # "CET" on a file may or may not include summer time.
+        if words(name) not in (("cet",), ("eet",), ("wet",), ("met",)) and (zone := zone_named(name)):
+            if table.form.timezone and zone != zone_named(table.form.timezone):
+                table.tally.warn(
+                    f"files that state their zone ({name}) are not read in {table.form.timezone}"
+                )
+            return zone
+    if table.form.timezone and (zone := zone_named(table.form.timezone)):
+        return zone
+    raise InputError(
+        f"the time {table.text(columns[0], row)!r} states no time zone",
+        f"Set {table.setting('timezone')} to the clock of the export: UTC, a zone with summer time such as "
+        "Europe/Berlin, or a fixed offset such as UTC+01:00.",
+        table.where(row),
+    )
+
+
+def to_utc(table: Table, wall_s: pd.Series, groups: Ints, zone: tzinfo, stamps_end: bool) -> Floats:
+    """`wall_s` is indexed by the table's rows. Each of the `groups` has a sequence of times of its own."""
+    wall = pd.DatetimeIndex((wall_s * 1000).round().astype("int64").astype("datetime64[ms]"))
+
+    def localized_s(in_summer: bool, nonexistent: Literal["NaT", "shift_forward"] = "NaT") -> Floats:
+        moments = wall.tz_localize(zone, np.full(len(wall), in_summer), nonexistent)
+        return np.array((moments - pd.Timestamp(0, tz="UTC")).total_seconds())
+
+    time_s, winter_s = localized_s(True), localized_s(False)
+    for group in np.unique(groups[winter_s > time_s]):
+        own = np.flatnonzero(groups == group)
+        if np.sign(np.diff(wall_s.iloc[own])).sum() < 0:
+            own = own[::-1]  # The newest row comes first.
+        repeated = own[(winter_s > time_s)[own]]
+        for _, hour in pd.Series(time_s[repeated], repeated).groupby(time_s[repeated] // (7 * 86400)):
+            second = hour.index[_is_second_pass(table, hour)]
+            time_s[second] = winter_s[second]
+    if stamps_end and np.isnan(time_s).any():
+        # The last interval before the change may be stamped with the very moment at which the clocks jump.
+        time_s = np.where(np.isnan(time_s) & (wall_s % 3600 == 0), localized_s(True, "shift_forward"), time_s)
+    if len(skipped := wall_s.index[np.isnan(time_s)]):
+        table.tally.drop_rows("in the hour that the clocks skip", len(skipped), table.where(skipped[0]))
+        table.tally.warn(
+            f"{table.name} has times that do not exist in {zone}. If its clock keeps no summer time, set "
+            f"{table.setting('timezone')} to UTC or to a fixed offset such as UTC+01:00"
+        )
+    return time_s
+
+
+def _is_second_pass(table: Table, hour: pd.Series) -> pd.Series:
+    """Autumn's repeated hour starts again where its times go back. In a sorted file its passes alternate."""
+    back = hour.diff() < 0
+    if back.sum() == 1:
+        return back.cummax()
+    if back.any() or hour.is_unique:
+        table.tally.warn(
+            f"the order of rows in {table.name} does not show the two passes of autumn's repeated hour; "
+            "each time's first row is taken as summer time"
+        )
+    return hour.duplicated()
