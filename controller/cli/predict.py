@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from controller.cli.options import AsJson, SitePath, note, print_json, site_from
-from controller.cli.scenario_options import Modes, ShearExponent, Yaw, note_estimates, scenario_of
+from controller.cli.scenario_options import ShearExponent, Yaw, note_estimates, scenario_of
 from model.errors import InputError, SiteError
 
 if TYPE_CHECKING:
@@ -38,7 +38,13 @@ def command(
     ] = None,
     yaw: Yaw = None,
     shear: ShearExponent = None,
-    mode: Modes = None,
+    mode: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="[TURBINE=]NAME",
+            help="A mode, `stop` or `permitted`, for all turbines or for one. Repeatable.",
+        ),
+    ] = None,
     period: Annotated[Period, typer.Option(help="Which limits and rating apply.")] = Period.night,
     date: Annotated[
         datetime | None,
@@ -55,7 +61,10 @@ def command(
 ) -> None:
     """Compute each receiver's level. What is not given counts as its loudest. Exits 1 above a limit."""
     from controller.studies.forecast import Forecast
+    from controller.studies.permitted_case import permitted_case
     from model.acoustics.farm import FarmAcoustics
+    from model.site.mode_table import PERMITTED
+    from model.turbines import UNKNOWN
 
     annual = wind == "annual"
     if bool(files) + bool(weibull) != annual:
@@ -71,7 +80,17 @@ def command(
         if not site.receivers:
             raise SiteError(("receivers",), "the site has no receivers", "List the houses under receivers.")
         acoustics = FarmAcoustics(site)
-        scenario = scenario_of(acoustics.turbines, "loudest" if annual else wind, yaw, shear, mode)
+        scenario = scenario_of(
+            acoustics.turbines, "loudest" if annual else wind, yaw, shear, mode, None, PERMITTED
+        )
+        if (follows_t := scenario.mode_t == UNKNOWN).any():
+            if annual and site.rules.mode_table:
+                raise InputError(
+                    "the annual rating takes one mode for each turbine, and the permit has a table",
+                    "Name the modes, or replay a year's files under `policy: permit`.",
+                    "--mode",
+                )
+            scenario = permitted_case(acoustics, scenario, follows_t, time_of_day, date and date.date())
         phases = _phases(site, files, weibull, time_of_day) if annual else None
     forecast = Forecast(acoustics, scenario, time_of_day, date and date.date(), phases)
     estimated = note_estimates(acoustics.turbines, scenario)

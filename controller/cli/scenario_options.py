@@ -33,11 +33,16 @@ def scenario_of(
     shear: float | None,
     modes: Sequence[str] | None,
     planned: Mapping[str, str] | None = None,
+    open_mode: str | None = None,
 ) -> "Scenario":
-    """A turbine's own `--mode` comes first, then the one for all, the plan's, and its type's first."""
+    """A turbine's own `--mode` comes first, then the one for all, the plan's, and its type's first.
+
+    A turbine whose mode is the word `open_mode` is left in an UNKNOWN one, for the caller to fill in.
+    """
     import numpy as np
 
     from model.acoustics.scenario import Scenario
+    from model.turbines import UNKNOWN
 
     chosen = {_turbine(turbines, name, "--plan"): (mode, "--plan") for name, mode in (planned or {}).items()}
     known = {name for index in turbines.mode_index for name in index}
@@ -49,10 +54,11 @@ def scenario_of(
             chosen = dict.fromkeys(range(len(turbines.names)), (text, "--mode"))
     mode_t = np.zeros_like(turbines.t)
     for t, (name, option) in chosen.items():
-        if name not in turbines.mode_index[t]:
-            remedy = f"Use one of: {', '.join(turbines.mode_index[t])}."
+        index = ({open_mode: UNKNOWN} if open_mode else {}) | turbines.mode_index[t]
+        if name not in index:
+            remedy = f"Use one of: {', '.join(index)}."
             raise InputError(f"{turbines.names[t]} has no mode {name!r}", remedy, option)
-        mode_t[t] = turbines.mode_index[t][name]
+        mode_t[t] = index[name]
     return Scenario(mode_t, _wind_ms(wind), within(yaw, -360, 720, "--yaw"), within(shear, -1, 2, "--shear"))
 
 

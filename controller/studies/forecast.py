@@ -1,16 +1,20 @@
 """What `predict` finds, and its two forms: JSON and text."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime, time
 from math import isfinite
 from typing import Any
 
+import numpy as np
+
+from controller.studies.permitted_case import permitted_case
 from dashboards.forecast.tables import LEGEND, loads_table, phases_table, terms_table
 from model.acoustics.explanation import explain
 from model.acoustics.farm import FarmAcoustics
 from model.acoustics.scenario import Scenario
 from model.acoustics.wind_phases import PHASES_MS, WindPhases
 from model.arrays import Floats, to_db
+from model.permit.permit import Permit
 from model.rating.kinds import TimeOfDay
 from model.rating.loads import Loads, rate_loads
 
@@ -55,11 +59,15 @@ class Forecast:
                 receivers, explain(self.acoustics, self.scenario, self.period), strict=True
             ):
                 receiver["paths"] = [asdict(path) for path in paths]
+        content = {"period": self.period, "modes": self.modes(), "receivers": _rounded(receivers)}
+        if permitted := self._if_permitted():
+            levels = [{"name": load.name, "permit_db": load.permit_db} for load in permitted.loads()]
+            content["if_permitted"] = {"modes": permitted.modes(), "receivers": _rounded(levels)}
+        return content | _rounded({"wind_ms": self.scenario.wind_ms, "yaw_deg": self.scenario.yaw_deg})
+
+    def modes(self) -> dict[str, str]:
         turbines = self.acoustics.turbines
-        modes = {
-            name: turbines.mode_name[t][self.scenario.mode_t[t]] for t, name in enumerate(turbines.names)
-        }
-        return {"period": self.period, "modes": modes, "receivers": _rounded(receivers)}
+        return {name: turbines.mode_name[t][self.scenario.mode_t[t]] for t, name in enumerate(turbines.names)}
 
     def as_text(self, explained: bool) -> str:
         site, rules = self.acoustics.site, self.acoustics.site.rules
@@ -69,9 +77,16 @@ class Forecast:
             state = state.replace("loudest wind", "mean of the year's wind")
         parts = [
             f"{site.title}: {when}, {state}\n"
+            f"modes: {_listed(self.modes())}\n"
             f"dB(A) by {rules.propagation} and {rules.standard}, corrections: {rules.corrections.use}",
             loads_table(site, self.loads()),
         ]
+        if permitted := self._if_permitted():
+            levels = ", ".join(f"{load.name} {_rounded(load.permit_db) or '–'}" for load in permitted.loads())
+            parts.append(
+                "These modes are louder than the permit allows. With --mode permitted "
+                f"({_listed(permitted.modes())}), the permit's levels are: {levels}."
+            )
         if explained and self.phases:
             table = phases_table(site, *self._by_phase(self.phases))
             parts.append(f"Each wind phase's part of the additional load\n{table}")
@@ -83,6 +98,17 @@ class Forecast:
             parts.append(LEGEND)
         return "\n\n".join(parts)
 
+    def _if_permitted(self) -> "Forecast | None":
+        """The same forecast in the permitted modes, if this one's are louder than those."""
+        permit = Permit(self.acoustics.turbines)
+        if not permit.stated or (self.phases and permit.table):
+            return None
+        all_t = np.ones(len(self.scenario.mode_t), dtype=bool)
+        case = permitted_case(self.acoustics, self.scenario, all_t, self.period, self.day)
+        # The first mode stands for no restriction too.
+        louder_t = ~permit.allows(case.mode_t, self.scenario.mode_t) & (case.mode_t != 0)
+        return replace(self, scenario=case) if louder_t.any() else None
+
     def _by_phase(self, phases: WindPhases) -> tuple[Floats, Floats]:
         """The mean minutes a day, and the permit's energy at each receiver."""
         night = self.acoustics.site.nights.length_minutes
@@ -90,6 +116,12 @@ class Forecast:
         return phases.share_wt.mean(axis=1) * minutes, phases.energy_wr(
             self.acoustics, "permit", self.scenario
         )
+
+
+def _listed(modes: dict[str, str]) -> str:
+    """Turbines in one mode are named together."""
+    distinct = dict.fromkeys(modes.values())
+    return "; ".join(f"{', '.join(name for name in modes if modes[name] == m)} in {m}" for m in distinct)
 
 
 def _rounded(value: Any) -> Any:

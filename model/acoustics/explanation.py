@@ -70,7 +70,9 @@ def explain(acoustics: FarmAcoustics, scenario: Scenario, period: TimeOfDay) -> 
         if mode != acoustics.turbines.stop:
             source = _SourceTerms(acoustics, turbine, [mode], scenario.wind_ms)
             for r, row in enumerate(rows):
-                row.append(source.at(r, acoustics.counts_tr[t, r], corrections_db[t, r], shadow_tr[t, r]))
+                row.append(
+                    source.at(r, acoustics.counts_tmr[t, mode, r], corrections_db[t, r], shadow_tr[t, r])
+                )
     for neighbour, energy_r in zip(site.neighbours, acoustics.neighbours_tr("permit", period), strict=True):
         names = [mode.name for mode in site.type_of(neighbour).modes]
         modes = [m for m, name in enumerate(names) if period == "day" or neighbour.night_mode in (None, name)]

@@ -13,14 +13,15 @@ from model.acoustics.emission import Emission
 from model.acoustics.geometry import Paths, Points
 from model.acoustics.propagation.methods import attenuation
 from model.acoustics.radiation import Radiation
-from model.arrays import Bools, Floats, to_energy
+from model.arrays import Bools, Floats, Ints, to_energy
+from model.permit.permit import Permit
 from model.rating.criterion import Criteria
 from model.rating.kinds import ENFORCED as ENFORCED
 from model.rating.kinds import Kind as Kind
 from model.rating.kinds import TimeOfDay
 from model.site.site import Site
 from model.site.turbines import Source
-from model.turbines import Turbines
+from model.turbines import UNKNOWN, Turbines
 
 
 class _Recipe(NamedTuple):
@@ -56,8 +57,9 @@ class FarmAcoustics:
         self._receivers = site.receivers if points is None else ()
         self.paths = Paths(Points.of(site.turbines), points or Points.of(site.receivers))
         self._gain_trb = self.gain_trb(site.turbines, self.paths)
-        self.counts_tr = self._counts(site.turbines, self._gain_trb)
-        """False where the cut-off leaves a turbine out."""
+        self.counts_tmr = self._own_counts()
+        """False where the cut-off leaves a turbine out in a mode. The last mode is UNKNOWN."""
+        self._cut_by_mode = bool((self.counts_tmr != self.counts_tmr[:, UNKNOWN, None]).any())
         self._offset_rad_t = np.radians([turbine.yaw_offset_deg for turbine in site.turbines])
         self._radiations: dict[Kind, Radiation] = {}
         if points is None:
@@ -82,9 +84,10 @@ class FarmAcoustics:
         radiation = self._radiation(kind)
         mode, wind_ms = np.asarray(mode), np.asarray(wind_ms, dtype=float)
         if not _RECIPES[kind].corrected:
-            return radiation.energy(mode, wind_ms)
+            return self._counted(kind, mode, radiation.energy(mode, wind_ms))
         cos_tr = self.cos_tr(yaw_deg)
         energy = radiation.energy(mode, wind_ms, np.fmin(cos_tr * cos_tr, 1.0) if radiation.directed else 1.0)
+        energy = self._counted(kind, mode, energy)
         if self._weather is None:
             return energy
         power_kw, low, high = (np.asarray(x, dtype=float) for x in (power_kw, shear_low, shear_high))
@@ -94,6 +97,8 @@ class FarmAcoustics:
         self, kind: Literal["permit", "plain"], mode: ArrayLike, wind_ms: ArrayLike
     ) -> NDArray[np.float32]:
         """`energy` summed over the turbines, [..., R], in little memory however long the series."""
+        if self._cut_by_mode:
+            return self.energy(kind, mode, wind_ms).sum(axis=-2, dtype=np.float32)
         return self._radiation(kind).summed(np.asarray(mode), np.asarray(wind_ms, dtype=float))
 
     def cos_tr(self, yaw_deg: ArrayLike) -> Floats:
@@ -103,6 +108,8 @@ class FarmAcoustics:
     def loudest_tmr(self, kind: Kind) -> Floats:
         """The most that `energy` can give in each mode, whatever the wind, yaw, power and shear."""
         loudest_tmr = self._radiation(kind).loudest_tmr() * _ROUNDING_MARGIN
+        if _RECIPES[kind].rated:
+            loudest_tmr *= self.counts_tmr[:, :UNKNOWN]
         if _RECIPES[kind].corrected and self._weather is not None:
             return loudest_tmr * self._weather.loudest_r
         return loudest_tmr
@@ -129,14 +136,15 @@ class FarmAcoustics:
         if not site.neighbours:
             return np.zeros((0, len(self.paths.receivers.x)))
         gain_trb = self.gain_trb(site.neighbours, Paths(Points.of(site.neighbours), self.paths.receivers))
-        if recipe.rated:
-            gain_trb *= self._counts(site.neighbours, gain_trb)[..., None]
         emission = Emission(site, site.neighbours, surcharged=recipe.surcharged, penalised=recipe.rated)
         loudest_tmr = Radiation(emission, gain_trb).loudest_tmr()
+        at_night_tm = np.zeros(loudest_tmr.shape[:2], dtype=bool)
         for t, neighbour in enumerate(site.neighbours):
             for m, mode in enumerate(site.type_of(neighbour).modes):
-                loudest_tmr[t, m] *= period == "day" or neighbour.night_mode in (None, mode.name)
-        return loudest_tmr.max(axis=1)
+                at_night_tm[t, m] = neighbour.night_mode in (None, mode.name)
+        if recipe.rated and self._cuts_off:
+            loudest_tmr *= self._counts(site.neighbours, gain_trb, at_night_tm)[:, :UNKNOWN]
+        return (loudest_tmr * (at_night_tm | (period == "day"))[..., None]).max(axis=1)
 
     def gain_trb(self, sources: Sequence[Source], paths: Paths) -> Floats:
         """The share of each octave's sound power that arrives, by the permit's method."""
@@ -155,7 +163,7 @@ class FarmAcoustics:
     def _radiate(self, recipe: _Recipe) -> Radiation:
         site = self.site
         emission = Emission(site, site.turbines, surcharged=recipe.surcharged, penalised=recipe.rated)
-        gain_trb = self._gain_trb * self.counts_tr[..., None] if recipe.rated else self._gain_trb
+        gain_trb = self._gain_trb * self.counts_tmr[:, UNKNOWN, :, None] if recipe.rated else self._gain_trb
         if not (recipe.corrected and "directivity" in site.rules.corrections.terms):
             return Radiation(emission, gain_trb)
         types = [site.type_of(turbine) for turbine in site.turbines]
@@ -174,11 +182,29 @@ class FarmAcoustics:
             calibration_db_r2[r] = np.array([offsets.stable, offsets.strongly_stable], dtype=float)
         return Weather(self.turbines, self.paths, calibration_db_r2)
 
-    def _counts(self, sources: Sequence[Source], gain_trb: Floats) -> Bools:
-        cutoff_db = self.site.rules.cutoff_db
-        if cutoff_db is None or not self._receivers:
-            return np.ones(gain_trb.shape[:2], dtype=bool)
+    @property
+    def _cuts_off(self) -> bool:
+        return self.site.rules.cutoff_db is not None and bool(self._receivers)
+
+    def _own_counts(self) -> Bools:
+        if not self._cuts_off:
+            return np.ones(
+                (len(self.turbines.t), self.turbines.stop + 2, self._gain_trb.shape[1]), dtype=bool
+            )
+        permit = Permit(self.turbines)
+        return self._counts(self.site.turbines, self._gain_trb, permit.allowed_tm(permit.loudest_at_night()))
+
+    def _counts(self, sources: Sequence[Source], gain_trb: Floats, permitted_tm: Bools) -> Bools:
+        """The permitted sound power decides. In a louder or an unknown mode, the loudest of all does."""
         loudest_tmr = Radiation(Emission(self.site, sources, surcharged=True), gain_trb).loudest_tmr()
         criteria = [criterion for criterion in self.site.standard.criteria() if criterion.calendar.night]
         limits_db = [min(c.lowest_db for c in criteria if c.receiver == r.name) for r in self._receivers]
-        return loudest_tmr.max(axis=1) >= to_energy(np.array(limits_db) - cutoff_db)
+        heard_tmr = loudest_tmr >= to_energy(np.array(limits_db) - self.site.rules.cutoff_db)
+        permitted_tm1 = np.pad(permitted_tm, ((0, 0), (0, 1)))[..., None]
+        if_permitted_t1r = np.any(heard_tmr & permitted_tm1[:, :UNKNOWN], axis=1, keepdims=True)
+        return np.where(permitted_tm1, if_permitted_t1r, heard_tmr.any(axis=1, keepdims=True))
+
+    def _counted(self, kind: Kind, mode: Ints, energy: Floats) -> Floats:
+        if self._cut_by_mode and _RECIPES[kind].rated:
+            return energy * self.counts_tmr[self.turbines.t, mode]
+        return energy

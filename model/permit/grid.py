@@ -35,6 +35,7 @@ class Grid:
         key_wdt[-1] = key_wdt.min(0)
         key_wdt[:, -1] = key_wdt.min(1)
         self._key_wdt = key_wdt
+        self.highest_t: Ints = key_wdt.max(axis=(0, 1))
 
     def at(self, wind_ms: Floats, direction_deg: Floats) -> Ints:
         return self._key_wdt[self._wind_cell(wind_ms), self._direction_cell(direction_deg), self._t]

@@ -11,6 +11,7 @@ from model.permit.schedule import Schedule
 from model.site.mode_table import ModeTable, TableRow
 from model.standardised_wind import wind_10m_ms
 from model.turbines import Turbines
+from model.wall_clock import between
 
 NIGHT_CEILING = "loudest_night_mode"
 """What stands in the place of a row's condition where that key is the ceiling."""
@@ -108,6 +109,20 @@ class Permit:
         """The rows that hold at some time from `start_s` to `end_s`. `ceiling_of` reads its keys."""
         minutes_s = np.arange(start_s // 60, end_s // 60 + 1) * 60
         return self._grid(np.any(self._schedule.in_force(minutes_s)[0], axis=0))
+
+    def grids(self, time_s_n: Floats) -> list[Grid]:
+        """One for each set of rows that holds at any of these instants."""
+        return [grid for grid, _ in self._grids_at(time_s_n)] if len(time_s_n) else []
+
+    def loudest_at_night(self) -> Ints:
+        """The loudest ceiling that any night may have, whatever its date, hour, wind and direction."""
+        dusk, dawn = self.turbines.site.nights.minutes
+        night = np.flatnonzero(between(np.arange(1440), dusk, dawn))
+        always_c = [
+            not (row.date_from or row.date_to) and (row.minutes is None or between(night, *row.minutes).all())
+            for row in self.rows
+        ]
+        return self.ceiling_of(self._grid(np.array(always_c)).highest_t).mode
 
     def ceiling_of(self, key: Ints) -> Ceiling:
         rank, row = np.divmod(key, len(self.rows))

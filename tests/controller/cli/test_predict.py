@@ -171,3 +171,61 @@ def test_the_annual_rating_from_files_parts_night_from_day(predict, tmp_path):
 def test_bad_options(predict, arguments, words):
     with pytest.raises(InputError, match=words):
         predict(*arguments.split())
+
+
+def capped(mode):
+    return [turbine | {"loudest_night_mode": mode} for turbine in site_data()["turbines"]]
+
+
+@pytest.fixture
+def table(tmp_path):
+    (tmp_path / "plan.csv").write_text(
+        "wind_from_ms,wind_to_ms,direction_from_deg,direction_to_deg,T1,T2\n9,,,,hush,hush\n,9,90,270,stop,\n"
+    )
+    return {"mode_table": {"file": "plan.csv"}}
+
+
+def test_a_forecast_names_its_modes_and_what_the_permitted_ones_give(predict):
+    loud = predict("--wind", "loudest", turbines=capped("hush"))
+    permitted = predict("--wind", "loudest", "--mode", "permitted", turbines=capped("hush"))
+    assert (loud["status"], permitted["status"]) == (1, 0)
+    assert permitted["modes"] == loud["if_permitted"]["modes"] == {"T1": "hush", "T2": "hush"}
+    # hush has 97 dB where open has 105.
+    assert column(permitted, "permit_db") == approx([db - 8 for db in column(loud, "permit_db")], abs=0.011)
+    assert "if_permitted" not in json.dumps(permitted)
+    text = predict("--wind", "loudest", text=True, turbines=capped("hush"))
+    assert "modes: T1, T2 in open" in text
+    assert f"(T1, T2 in hush), the permit's levels are: north {column(permitted, 'permit_db')[0]}" in text
+
+
+@pytest.mark.parametrize(
+    ("arguments", "modes"),
+    [
+        (["--wind", 9], ["hush", "hush"]),
+        (["--wind", 8, "--yaw", 180], ["stop", "open"]),
+        (["--wind", 9, "--period", "day"], ["open", "open"]),
+        (["--wind", 9, "--mode", "T2=soft"], ["hush", "soft"]),
+    ],
+)
+def test_the_permitted_modes_follow_the_table(predict, table, arguments, modes):
+    assert list(predict("--mode", "permitted", *arguments, rules=table)["modes"].values()) == modes
+
+
+def test_the_loudest_permitted_case_lies_just_under_the_tables_edge(predict, table):
+    found = predict("--wind", "loudest", "--mode", "permitted", rules=table)
+    assert (found["wind_ms"], found["modes"]) == (8.99, {"T1": "open", "T2": "open"})
+    assert not 90 <= found["yaw_deg"] < 270
+
+
+def test_the_cut_off_goes_by_the_permitted_sound_power(predict):
+    # At the house to the east, T1 is 1000 m away and T2 600 m.
+    alone = ("--wind", "loudest", "--mode", "hush", "--mode")
+    far, near = (column(predict(*alone, f"{other}=stop"), "permit_db")[1] for other in ("T2", "T1"))
+    assert far < 40 - 12 < min(far + 5, near)
+
+    def east(*modes):
+        found = predict("--wind", "loudest", *modes, rules={"cutoff_db": 12}, turbines=capped("hush"))
+        return column(found, "permit_db")[1]
+
+    assert east("--mode", "hush") == near
+    assert east("--mode", "T1=soft", "--mode", "T2=stop") == approx(far + 5, abs=0.011)
