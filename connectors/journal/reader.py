@@ -2,8 +2,6 @@
 
 import itertools
 import math
-import sqlite3
-import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from connectors.journal import chain, cycle_format
 from connectors.journal.files import journal_file, read_only
-from connectors.journal.records import KINDS, TYPES, Record, decode, to_ms
+from connectors.journal.records import DAMAGE, KINDS, TYPES, Record, decode, to_ms
 from connectors.journal.schema import MIGRATIONS, version_of
 from model.errors import InputError
 from model.rating.rated_period import RatedPeriod
@@ -29,7 +27,6 @@ R = TypeVar("R")
 _PAST, _FUTURE = -math.inf, math.inf
 _PAGE = 500
 _ALARM_KINDS = ("alarm", "acknowledgement")
-_DAMAGE = (sqlite3.DatabaseError, zlib.error, ValueError, IndexError, TypeError)
 
 
 class Entry(NamedTuple):
@@ -159,10 +156,15 @@ class JournalReader:
         for number, digest, kind, body in self._query(query, seq, *(kinds or ()), limit):
             try:
                 record = self._decode(number, kind, body) if kind.partition(":")[0] in TYPES else None
-            except _DAMAGE:
+            except DAMAGE:
                 record = None
             entries.append(Entry(number, digest.hex(), record))
         return entries
+
+    def last_cycle_s(self, seq: int) -> float | None:
+        """The time of the last cycle up to this record."""
+        query = "SELECT time_ms FROM record NOT INDEXED WHERE seq <= ? AND kind = 'cycle' ORDER BY seq DESC"
+        return next((time_ms / 1000 for (time_ms,) in self._query(f"{query} LIMIT 1", seq)), None)
 
     def hash_at(self, seq: int) -> str | None:
         return next((row[0].hex() for row in self._query("SELECT hash FROM record WHERE seq = ?", seq)), None)
@@ -246,7 +248,7 @@ class JournalReader:
     def _reading(self) -> Iterator[None]:
         try:
             yield
-        except _DAMAGE as error:
+        except DAMAGE as error:
             raise InputError(
                 f"the journal cannot be read: {str(error).splitlines()[0]}",
                 "Check the folder's permissions, and the journal with `quietwind verify`.",

@@ -4,6 +4,7 @@ Stored records are never rewritten. So a kind keeps its name, and a new field ha
 which is stored as a list, it also comes last.
 """
 
+import sqlite3
 import zlib
 from functools import cache
 from typing import Any, NamedTuple
@@ -40,6 +41,9 @@ KINDS = {record_type: kind for kind, record_type in TYPES.items()}
 
 # The others are few, and stay plain JSON that any SQLite client shows.
 _DEFLATED = frozenset({"site", "sensors", "interval"})
+
+DAMAGE = (sqlite3.DatabaseError, zlib.error, ValueError, IndexError, TypeError)
+"""What reading a damaged record can raise."""
 
 
 class Row(NamedTuple):

@@ -1,13 +1,15 @@
 """Checks the chain."""
 
-import json
 import sqlite3
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from connectors.journal import chain
 from connectors.journal.files import journal_file, read_only
+from connectors.journal.records import to_ms
+from connectors.journal.retention import Drop, last_drop, objection
 from connectors.journal.schema import MIGRATIONS, version_of
 
 _MOST_PROBLEMS = 20
@@ -24,7 +26,7 @@ class Verification:
     records: int = 0
     segments: int = 0
     dropped: int = 0
-    """The records that retention has dropped, by the chain's own account."""
+    """The records that retention has dropped."""
     head: chain.Head | None = None
     problems: list[str] = field(default_factory=list)
 
@@ -42,7 +44,9 @@ def verify(data_dir: Path, anchors: Sequence[chain.Head] = ()) -> Verification:
         with read_only(path) as connection:
             connection.execute("BEGIN")
             version_of(connection, path, len(MIGRATIONS))
-            _check_chain(connection, result)
+            drop = last_drop(connection)
+            _check_retention(connection, drop, anchors, result)
+            _check_chain(connection, drop, result)
             _check_anchors(connection, anchors, result)
             # Queries go through the index, so a record that is missing there is hidden.
             for (finding,) in connection.execute("PRAGMA integrity_check(5)"):
@@ -53,9 +57,8 @@ def verify(data_dir: Path, anchors: Sequence[chain.Head] = ()) -> Verification:
     return result
 
 
-def _check_chain(connection: sqlite3.Connection, result: Verification) -> None:
-    last, previous = _start(connection)
-    result.dropped = last
+def _check_chain(connection: sqlite3.Connection, drop: Drop, result: Verification) -> None:
+    last, previous = drop.through_seq, drop.hash
     rows = connection.execute(
         "SELECT seq, time_ms, CAST(kind AS BLOB), CAST(hash AS BLOB), CAST(body AS BLOB),"
         " typeof(time_ms) || typeof(kind) || typeof(hash) || typeof(body) FROM record ORDER BY seq"
@@ -88,14 +91,17 @@ def _check_chain(connection: sqlite3.Connection, result: Verification) -> None:
         result.report("the state that is kept for a restart was changed")
 
 
-def _start(connection: sqlite3.Connection) -> tuple[int, bytes]:
-    """Where the last retention left off. That record is in the chain, and is checked with the others."""
-    query = "SELECT body FROM record WHERE kind = ? ORDER BY seq DESC LIMIT 1"
-    try:
-        body = json.loads(connection.execute(query, (chain.RETENTION,)).fetchone()[0])
-        return int(body["through_seq"]), bytes.fromhex(body["hash"])
-    except (TypeError, ValueError, KeyError):
-        return 0, chain.ORIGIN
+def _check_retention(
+    connection: sqlite3.Connection, drop: Drop, anchors: Sequence[chain.Head], result: Verification
+) -> None:
+    """The record of the drop is in the chain, and is checked with the others."""
+    latest = max((anchor.seq for anchor in anchors), default=None)
+    if drop.through_seq and (why := objection(connection, drop, latest, to_ms(time.time()))):
+        result.report(
+            f"{_missing(1, drop.through_seq)}. Record {drop.seq} puts that down to retention, but {why}"
+        )
+    else:
+        result.dropped = drop.through_seq
 
 
 def _check_anchors(

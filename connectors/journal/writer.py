@@ -15,10 +15,9 @@ from connectors.journal.as_json import to_json
 from connectors.journal.files import FILE_NAME, log_of, refuse_stray_log
 from connectors.journal.lock import FolderLock
 from connectors.journal.records import Record, Row, encode, to_ms
+from connectors.journal.retention import DAY_MS, droppable
 from connectors.journal.schema import migrate
 from model.errors import InputError
-
-_DAY_MS = 86_400_000
 
 
 class JournalError(Exception):
@@ -102,10 +101,7 @@ class Journal:
                 self._tip = self._tip._replace(checkpoint=packed)
 
     def drop_old(self, now_s: float, keep_days: int) -> int:
-        """Drop the segments that ended more than `keep_days` ago, and say how many records went.
-
-        That many segments stay in any case, so that a clock set years ahead cannot empty the journal.
-        """
+        """Drop the segments that ended more than `keep_days` ago, and say how many records went."""
         dropped = 0
         # A transaction for each, so that a cycle never waits for more than one.
         while count := self._drop_oldest(to_ms(now_s), keep_days):
@@ -116,12 +112,9 @@ class Journal:
         with self._transaction():
             query = "SELECT seq, time_ms FROM record WHERE kind = ? ORDER BY seq"
             segments = self._db.execute(query, (chain.SEGMENT,)).fetchall()
-            if len(segments) <= keep_days + 1:
+            if not (kept_from := droppable([start_ms for _, start_ms in segments], now_ms, keep_days)):
                 return 0
-            # One that is dated in the future came from a wrong clock, and must not block the others.
-            if 0 <= now_ms // _DAY_MS - segments[0][1] // _DAY_MS <= keep_days:
-                return 0
-            last = segments[1][0] - 1
+            last = segments[kept_from][0] - 1
             (last_hash,) = self._db.execute("SELECT hash FROM record WHERE seq = ?", (last,)).fetchone()
             count = self._db.execute("DELETE FROM record WHERE seq <= ?", (last,)).rowcount
             body = {"through_seq": last, "hash": last_hash.hex(), "keep_days": keep_days}
@@ -161,7 +154,7 @@ class Journal:
 
     def _insert(self, rows: Sequence[Row]) -> None:
         for row in rows:
-            day = row.time_ms // _DAY_MS
+            day = row.time_ms // DAY_MS
             # Only cycles turn the day: other records may be dated to the start of what they sum up.
             if self._tip.day is None or (row.kind == "cycle" and day != self._tip.day):
                 self._tip = self._tip._replace(day=day)
@@ -189,4 +182,4 @@ class Journal:
         query = "SELECT time_ms, body FROM record WHERE seq = (SELECT max(seq) FROM record WHERE kind = ?)"
         site = self._db.execute(query, ("site",)).fetchone()
         segment = self._db.execute(query, (chain.SEGMENT,)).fetchone()
-        return _Tip(seq, digest, checkpoint, site and site[1], segment and segment[0] // _DAY_MS)
+        return _Tip(seq, digest, checkpoint, site and site[1], segment and segment[0] // DAY_MS)

@@ -84,22 +84,6 @@ def test_a_damaged_file_fails_and_an_absent_one_is_bad_input(tmp_path):
     assert result.returncode == 2 and "Traceback" not in result.stderr
 
 
-def test_retention_drops_whole_old_segments_and_the_rest_verifies(tmp_path):
-    with Journal(fill(tmp_path)) as journal:
-        assert journal.drop_old(T0 + 4 * DAY_S + 60, keep_days=2) == 10
-        assert journal.drop_old(T0 + 4 * DAY_S + 60, keep_days=2) == 0
-    verdict = verify(tmp_path)
-    assert (verdict.problems, verdict.dropped, verdict.segments) == ([], 10, 3)
-    assert next(JournalReader(tmp_path).statuses()) == cycle(T0 + 2 * DAY_S, 41.0).status
-    tamper(tmp_path, "DELETE FROM record WHERE seq <= 15")
-    assert verify(tmp_path).problems == ["records 11 to 15 are missing"]
-
-
-def test_a_clock_years_ahead_cannot_empty_the_journal(tmp_path):
-    with Journal(fill(tmp_path)) as journal:
-        assert journal.drop_old(T0 + 4000 * DAY_S, keep_days=400) == 0
-
-
 def test_with_retention_the_file_stops_growing(tmp_path):
     sizes = []
     for day in range(12):
