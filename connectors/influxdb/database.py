@@ -4,6 +4,7 @@ import base64
 import json
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from influxdb_client import InfluxDBClient
@@ -16,6 +17,11 @@ from model.errors import SiteError
 from model.site.service import InfluxDb
 
 TIMEOUT_S = 10
+
+# How versions 1 to 3 say that a line is at fault. A bad or surplus database gets the same status.
+_BLAMES_THE_LINES = re.compile(
+    "partial write|unable to parse|parsing failed|line protocol|field type conflict", re.IGNORECASE
+)
 
 
 class Unavailable(Exception):
@@ -34,8 +40,8 @@ class Rejected(NamedTuple):
 
 
 class _Refusal(Exception):
-    def __init__(self, status: int, reason: str, from_influxdb: bool) -> None:
-        self.status, self.reason, self.from_influxdb = status, reason, from_influxdb
+    def __init__(self, status: int, reason: str) -> None:
+        self.status, self.reason = status, reason
 
 
 class Database:
@@ -75,6 +81,19 @@ class Database:
             raise Unavailable(f"it answers {status} to a write, which InfluxDB does not: check the url")
         return Rejected()
 
+    def holds_cycle(self, site: str, time_ms: int) -> bool | None:
+        """None if the server does not say, as to a user who may only write."""
+        query = [
+            ("db", self._settings.database or self._settings.bucket),
+            ("q", f'SELECT "journal_seq" FROM "service" WHERE "site" = $site AND time = {time_ms * 10**6}'),
+            ("params", json.dumps({"site": site})),
+        ]
+        try:
+            result = json.loads(self._post("/query", query, "")[1])["results"][0]
+            return None if "error" in result else bool(result.get("series"))
+        except (_Refusal, Unavailable, ValueError, LookupError, TypeError, AttributeError):
+            return None
+
     def create(self) -> None:
         quoted = re.sub(r'(["\\])', r"\\\1", self._settings.database or "")
         try:
@@ -95,7 +114,8 @@ class Database:
         if refusal.status == 404 and "database not found" in refusal.reason:
             raise DatabaseAbsent
         # A proxy's 400, or that of a TLS port spoken to in plain text, says nothing about the lines.
-        if refusal.status != 413 and not (refusal.status in (400, 422) and refusal.from_influxdb):
+        blamed = refusal.status in (400, 422) and _BLAMES_THE_LINES.search(refusal.reason)
+        if refusal.status != 413 and not blamed:
             raise Unavailable(f"it answers {refusal.status}: {refusal.reason[:200]}") from None
         if partial := re.search(r"partial write.*dropped=(\d+)", refusal.reason, re.DOTALL):
             return Rejected(max(int(partial[1]), 1), refusal.reason[:200])
@@ -126,11 +146,9 @@ class Database:
 
     def _refusal(self, status: int, body: bytes | str) -> _Refusal:
         reason = body.decode(errors="replace") if isinstance(body, bytes) else body
-        try:
+        with suppress(ValueError, AttributeError, KeyError):
             reply = json.loads(reason)
-            reason, from_influxdb = str(reply.get("error") or reply["message"]), True
-        except (ValueError, AttributeError, KeyError):
-            from_influxdb = False
+            reason = str(reply.get("error") or reply["message"])
         for secret in self._secrets:
             reason = reason.replace(secret, "***")
-        return _Refusal(status, " ".join(reason.split()), from_influxdb)
+        return _Refusal(status, " ".join(reason.split()))

@@ -11,6 +11,7 @@ from connectors.influxdb.database import Database, DatabaseAbsent, Unavailable
 from connectors.influxdb.points import lines_of
 from connectors.journal.cursor import Cursor
 from connectors.journal.reader import JournalReader
+from connectors.journal.records import to_ms
 from model.records.alarm import Fault
 from model.site.service import InfluxDb
 from model.site.site import Site
@@ -20,6 +21,7 @@ log = logging.getLogger(__name__)
 _LINES_PER_WRITE = 2000
 _LONGEST_PAUSE_S = 5.0
 _REJECTION_SHOWN_S = 600
+_PROBE_RENEWED_S = 3600
 
 
 class Outbox:
@@ -36,6 +38,9 @@ class Outbox:
         self._may_work.set()
         self._failures = 0
         self._rejection: tuple[float, str] | None = None
+        self._probe_s: float | None = None
+        """The time of a cycle that InfluxDB has had. If it is gone, the database was emptied."""
+        self.has_written = False
         self.sent_seq = 0
         self.rejected = 0
         self.problem: str | None = None
@@ -77,6 +82,9 @@ class Outbox:
                 if reader is None:
                     reader = JournalReader(self._data_dir)
                     self.sent_seq = self._cursor.load(reader)
+                    self._probe_s = reader.last_cycle_s(self.sent_seq)
+                    if self._was_emptied(reader, self.sent_seq):
+                        self._start_over()
                 more = self._send(reader)
             except Exception as error:
                 if not isinstance(error, Unavailable) and not self._failures:
@@ -101,15 +109,17 @@ class Outbox:
         try:
             rejected = self._database.write(lines)
         except DatabaseAbsent:
-            self.sent_seq = 0
-            with suppress(OSError):
-                self._cursor.save(0, "")
+            self._start_over()
             self._database.create()
             # Not at once, in case the server goes on denying the database that it has just made.
             self._closing.wait(0.1)
             return True
         if lines:
-            self._failures, self.problem = 0, None
+            self._failures, self.problem, self.has_written = 0, None, True
+            # Asked after the write, so that a loss at any moment before it shows.
+            if self._was_emptied(reader, entries[-1].seq):
+                self._start_over()
+                return True
         if rejected.lines:
             self.rejected += rejected.lines
             self._rejection = time.monotonic(), rejected.reason
@@ -119,3 +129,22 @@ class Outbox:
             with suppress(OSError):
                 self._cursor.save(entries[-1].seq, entries[-1].hash)
         return len(entries) == limit
+
+    def _was_emptied(self, reader: JournalReader, written_seq: int) -> bool:
+        def holds(time_s: float) -> bool | None:
+            return self._database.holds_cycle(self._site.name, to_ms(time_s))
+
+        present = True if self._probe_s is None else holds(self._probe_s)
+        # The probe moves on, or the database's retention policy would drop it. It is never a point that
+        # was not seen there: one that the server does not keep would start the copy over for ever.
+        latest_s = reader.last_cycle_s(written_seq)
+        due = latest_s and (self._probe_s is None or abs(latest_s - self._probe_s) > _PROBE_RENEWED_S)
+        if present and latest_s and due and holds(latest_s):
+            self._probe_s = latest_s
+        return present is False
+
+    def _start_over(self) -> None:
+        log.info("InfluxDB lacks what it was sent, so it gets the whole journal")
+        self.sent_seq, self._probe_s = 0, None
+        with suppress(OSError):
+            self._cursor.save(0, "")

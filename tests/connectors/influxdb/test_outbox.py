@@ -1,6 +1,8 @@
+import asyncio
 import json
 import ssl
 import threading
+import time
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -18,6 +20,7 @@ from model.records.cycle import SensorBatch
 from model.records.decision import Delivery
 from model.records.snapshot import SensorReading
 from model.site.service import InfluxDb
+from tests.support.linked import until
 from tests.support.records import MIDNIGHT_S as T0
 from tests.support.records import cycle, site_version
 from tests.support.servers import Influxd
@@ -109,6 +112,37 @@ def test_a_restart_sends_only_what_is_new_and_a_lost_database_is_refilled(server
     assert counted() == 1404
 
 
+def test_a_database_that_was_wiped_and_made_again_is_refilled(server, tmp_path):
+    def wipe():
+        server.query("DROP DATABASE wiped")
+        server.query("CREATE DATABASE wiped")
+
+    def counted():
+        return sum(row["count"] for row in server.query("SELECT count(fits) FROM service", "wiped"))
+
+    drain(journal_of(tmp_path, cycle(T0), cycle(T0 + 5)), url=server.url, database="wiped")
+    wipe()
+    site = make_site(influxdb={"url": server.url, "database": "wiped"})
+    outbox = Outbox(site, site.influxdb, tmp_path)
+    outbox.start()
+    try:
+        asyncio.run(until(lambda: counted() == 2))
+        # Now while it runs: no write fails, so nothing but a look shows the loss.
+        wipe()
+        journal_of(tmp_path, cycle(T0 + 10))
+    finally:
+        outbox.close(drain_s=60)
+    assert counted() == 3
+
+
+def test_points_older_than_the_retention_policy_are_not_sent_again_and_again(server, tmp_path):
+    server.query("CREATE DATABASE brief WITH DURATION 1d")
+    now_s = time.time()
+    journal_of(tmp_path, *(cycle(now_s - 3 * 86_400 + n) for n in range(600)), cycle(now_s))
+    assert drain(tmp_path, url=server.url, database="brief").rejected == 600 * 5
+    assert drain(tmp_path, url=server.url, database="brief").rejected == 0
+
+
 def test_tls_and_a_password(tmp_path, monkeypatch):
     authority = trustme.CA()
     authority.cert_pem.write_to_path(tmp_path / "ca.pem")
@@ -181,7 +215,14 @@ def test_where_one_bad_line_fails_the_whole_batch_as_on_2x_the_others_are_still_
 
 @pytest.mark.parametrize(
     "reply",
-    [(200, "<h1>Log in</h1>"), (400, "<h1>Bad Request</h1>"), (429, "{}"), (500, '{"error": "timeout"}')],
+    [
+        (200, "<h1>Log in</h1>"),
+        (400, "<h1>Bad Request</h1>"),
+        (429, "{}"),
+        (500, '{"error": "timeout"}'),
+        (400, '{"error": "invalid character in database name", "data": null}'),
+        (422, '{"error": "Adding a new database would exceed limit of 5 databases"}'),
+    ],
 )
 def test_a_failure_that_is_not_about_the_lines_drops_none(reply):
     with answering(lambda *_: reply) as url, pytest.raises(Unavailable):
