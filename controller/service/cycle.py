@@ -14,6 +14,7 @@ from connectors.journal.reader import JournalReader
 from connectors.journal.records import Record
 from connectors.journal.writer import Journal, JournalError
 from controller.service.alarm_board import AlarmBoard
+from controller.service.carried_faults import CarriedFaults
 from controller.service.overrides import Overrides
 from controller.service.recorder import Recorder
 from controller.service.recovery import checkpoint_of, recover
@@ -32,6 +33,7 @@ Hook = Callable[[float, Status | None, tuple[SensorReading, ...]], Iterable[Over
 T = TypeVar("T")
 
 _DRAIN_S = 5.0
+_LINKS = "links"
 
 
 class CycleRunner:
@@ -50,6 +52,7 @@ class CycleRunner:
         self._thread = ThreadPoolExecutor(1, "cycle")
 
         self.hooks: list[Hook] = []
+        self._carried = CarriedFaults(recovered.faults.pop(_LINKS, ()))
         self.reported = recovered.faults
         """The faults that parts report, by source. They are kept over a restart."""
         self.troubles: dict[str, Fault] = {}
@@ -67,6 +70,11 @@ class CycleRunner:
         if not recovered.clean:
             message = "The service was started again after a crash, a kill or a power cut"
             self.self_check.incident(Fault("unclean_stop", "service", message))
+            if any(alarm.kind == "unclean_stop" for alarm in self.board.active):
+                # The step would take it for the crash before.
+                again = AlarmEvent(clock.now(), "unclean_stop", "service", message, "warning", True)
+                self.recorder.owe(again)
+                self.board.announce([again])
         if recovered.last_cycle_s is not None and clock.now() < recovered.last_cycle_s:
             self.self_check.clock_stepped(clock.now() - recovered.last_cycle_s)
 
@@ -130,10 +138,16 @@ class CycleRunner:
         setup, now_s = self.setup, image.time_s
         planned, override_events = self.overrides.plan(self._wanted(image), now_s)
         reported = {source: faults for source, faults in self.reported.copy().items() if faults}
+        outbox = setup.outbox
+        reported[_LINKS] = self._carried.add_to(
+            [*image.faults, *(outbox.faults() if outbox else ())],
+            self._clock.monotonic(),
+            setup.site.control,
+            self.field.links,
+            influxdb_untried=bool(outbox and not outbox.has_written),
+        )
         faults = (
-            *image.faults,
             *self.self_check.faults(setup.site.journal.min_free_mb),
-            *(setup.outbox.faults() if setup.outbox else ()),
             *self.troubles.copy().values(),
             *(fault for faults in reported.values() for fault in faults),
         )
@@ -192,6 +206,7 @@ class CycleRunner:
     def _enter(self, setup: Setup) -> None:
         self.site_version = SiteVersion.of(self._clock.now(), setup.site, setup.text, setup.path.absolute())
         self.recorder.owe(self.site_version)
+        self._carried.begin_again(self._clock.monotonic())
 
     def _flush(self, *records: Record) -> None:
         self.recorder.owe(*records)
