@@ -53,7 +53,7 @@ def command(
         end_s = None if until is None else read_time(until, setup.site.zone, "--until")
         span = stretch(setup.site, start_s if start else None, end_s, recording)
         weather = RecordedWeather(setup.site, recording) if recording else None
-        summary = asyncio.run(perform(setup, data_dir, weather, span, speed))
+        went_well = asyncio.run(perform(setup, data_dir, weather, span, speed))
     if data:
         print(f"The journal is in {data}.")
-    raise typer.Exit(1 if summary.exceeded else 0)
+    raise typer.Exit(0 if went_well else 1)

@@ -71,8 +71,8 @@ def confined(setup: Setup, data_dir: Path) -> Setup:
 
 async def perform(
     setup: Setup, data_dir: Path, weather: Weather | None, span_s: tuple[float, float], speed: float
-) -> Summary:
-    """Show the stretch as it passes, and then its summary."""
+) -> bool:
+    """Show the stretch as it passes, and then its summary. True if every cycle ran and every limit held."""
     # Without a token the page's Hold and Acknowledge are off. The site's own is a secret, and is not shown.
     one_off_token = None if setup.token else secrets.token_hex(6)
     setup = replace(setup, token=setup.token or one_off_token)
@@ -85,13 +85,15 @@ async def perform(
     async with SimulatedSite(site, clock, weather) as simulated, started(service, tasks) as run_loop:
         with Screen(site, span_s, run_loop.web.url, one_off_token) as screen:
             service.on_alarm(screen.tell)
-            await _play(simulated, run_loop, screen, span_s[1], speed, stopping)
+            failures = await _play(simulated, run_loop, screen, span_s[1], speed, stopping)
         running = [service.open_interval] if service.open_interval else []
         summary = Summary.of(service.journal.periods(kind="night"), [*service.journal.intervals(), *running])
         print("", *summary.lines(site), sep="\n", flush=True)
         if setup.outbox:
             print(await _drained(service, stopping))
-    return summary
+    if failures:
+        print(f"{len(failures)} of {len(failures) + service.runner.cycles} cycles failed. {failures[-1]}")
+    return not failures and not summary.exceeded
 
 
 async def _play(
@@ -101,21 +103,25 @@ async def _play(
     end_s: float,
     speed: float,
     stopping: asyncio.Event,
-) -> None:
-    service = run_loop.service
+) -> list[str]:
+    """Returns why each cycle that failed did."""
+    service, failures = run_loop.service, []
     cycle_s, due_s = service.site.control.cycle_s, time.monotonic()
     await simulated.advance(0, service.runner.field)
     while not stopping.is_set():
         await run_loop.cycle()
+        if service.runner.failure:
+            failures.append(service.runner.failure.message)
         if service.status:
             screen.show(service.status, service.alarms)
         if service.clock.now() >= end_s:
-            return
+            break
         # A machine that fell behind does not race to catch up.
         due_s = max(due_s + cycle_s / speed, time.monotonic() - 1)
         with suppress(TimeoutError):
             await asyncio.wait_for(stopping.wait(), max(0, due_s - time.monotonic()))
         await simulated.advance(cycle_s, service.runner.field)
+    return failures
 
 
 async def _drained(service: Service, stopping: asyncio.Event) -> str:

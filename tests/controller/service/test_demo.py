@@ -1,14 +1,19 @@
 import io
+import logging
 import subprocess
 from datetime import datetime
 
 import httpx
 import pytest
 from rich.console import Console
+from typer.testing import CliRunner
 
 from connectors.journal.reader import JournalReader
 from connectors.site_file.load import load_site
+from controller.cli.main import build_app
 from controller.runtime.demo import confined, stretch
+from controller.service import alarm_board
+from controller.service.recorder import Recorder
 from controller.service.setup import Setup
 from dashboards.terminal.live import live_view
 from model.errors import InputError
@@ -122,3 +127,13 @@ def test_the_live_view_shows_levels_limits_and_modes_and_labels_as_text():
     rows = [" ".join(line.split()) for line in console.file.getvalue().splitlines()]
     assert any(row.startswith("[red]Müller[/] 38.3 37.5 40.0") and row.endswith("25%") for row in rows)
     assert "T1 9.2 1800 120 soft → hush for [red]Müller[/]" in rows
+
+
+def test_a_demo_whose_cycles_fail_says_so_and_fails(tmp_path, monkeypatch):
+    monkeypatch.setattr(Recorder, "record", lambda *_: 1 / 0)
+    path = write_site(tmp_path / "site.yaml", live_site_data())
+    span = ["--from", "2026-01-10T12:00", "--until", "2026-01-10T12:01", "--speed", "10000"]
+    monkeypatch.setattr(logging.getLogger(alarm_board.__name__), "disabled", False)
+    result = CliRunner().invoke(build_app(), ["demo", str(path), *span], catch_exceptions=False)
+    assert result.exit_code == 1
+    assert "13 of 13 cycles failed" in result.output and "ZeroDivisionError" in result.output
