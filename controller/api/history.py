@@ -1,6 +1,6 @@
 """The routes that read the journal by time range."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from typing import Annotated, Literal, NamedTuple
 
@@ -44,7 +44,7 @@ _HISTORY: dict[Listing, tuple[str, Callable[[Tables, float, float], Iterable[row
 
 
 @router.get("/hours", tags=["history"], summary="Rated periods", **described("hours", rows.HourRow))
-def hours(
+async def hours(
     service: CurrentService,
     asked: TimeRange,
     kind: Annotated[Literal["night", "day"], Query(description="Which periods.")] = "night",
@@ -56,10 +56,12 @@ def hours(
     def read(tables: Tables, start_s: float, end_s: float) -> Iterable[rows.Row]:
         return tables.hours(start_s, end_s, kind)
 
-    return _answer(service, Listing("hours", rows.HourRow, "receiver", "31 days"), read, asked, name, form)
+    return await _answer(
+        service, Listing("hours", rows.HourRow, "receiver", "31 days"), read, asked, name, form
+    )
 
 
-def _answer(
+async def _answer(
     service: Service,
     table: Listing,
     read: Callable[[Tables, float, float], Iterable[rows.Row]],
@@ -69,20 +71,24 @@ def _answer(
 ) -> Response:
     site = service.site
     start_s, end_s = asked.or_last(_REACH_S[table.reach])
-    found = read(Tables(site, service.journal), start_s, end_s)
-    chosen = (row for row in found if name in (None, getattr(row, table.named_by)))
-    return send(
-        table.key, table.row, chosen, form, f"{table.key}-{datetime.fromtimestamp(start_s, site.zone):%F}"
-    )
+
+    def found() -> Iterator[rows.Row]:
+        yield from read(Tables(site, service.journal), start_s, end_s)
+
+    def wanted(row: rows.Row) -> bool:
+        return name in (None, getattr(row, table.named_by))
+
+    file_stem = f"{table.key}-{datetime.fromtimestamp(start_s, site.zone):%F}"
+    return await send(table.key, table.row, found(), wanted, form, file_stem)
 
 
 def _add_route(table: Listing) -> None:
     summary, read = _HISTORY[table]
 
-    def route(
+    async def route(
         service: CurrentService, asked: TimeRange, name: Name = None, form: Format = "json"
     ) -> Response:
-        return _answer(service, table, read, asked, name, form)
+        return await _answer(service, table, read, asked, name, form)
 
     router.get(
         f"/history/{table.key}",

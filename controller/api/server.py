@@ -12,6 +12,7 @@ import uvicorn
 from connectors.site_file.load import located
 from controller.api.access import Access
 from controller.api.app import create_app
+from controller.api.connections import MOST_CONNECTIONS, Connection
 from controller.service.service import Service
 from controller.service.setup import Setup
 from model.errors import InputError, SiteError
@@ -20,7 +21,6 @@ from model.site.addresses import is_loopback
 
 log = logging.getLogger(__name__)
 
-_MOST_CONNECTIONS = 200
 _MOST_THREADS = 3
 _RETRY_S = 10.0
 _SOURCE = "web server"
@@ -64,17 +64,19 @@ class WebServer:
     def _start(self, setup: Setup) -> None:
         http = setup.site.http
         listener = _listen(setup)
+        hosts = ("*",) if http.allowed_hosts is None else (http.host, *http.allowed_hosts)
         # The guard belongs to this socket. A later site file cannot open it up by naming another address.
         config = uvicorn.Config(
-            create_app(self._service, Access(setup.token, is_loopback(http.host))),
-            http="h11",
+            create_app(self._service, Access(setup.token, is_loopback(http.host), hosts)),
+            http=Connection,
             ws="none",
             lifespan="off",
             log_config=None,
             log_level=logging.ERROR,
             access_log=False,
             server_header=False,
-            limit_concurrency=_MOST_CONNECTIONS,
+            # Those that wait are all accepted at once, before any gives way.
+            backlog=MOST_CONNECTIONS,
             timeout_graceful_shutdown=2,
         )
         server = uvicorn.Server(config)

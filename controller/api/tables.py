@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from anyio import from_thread
+
 from connectors.journal.reader import JournalReader
 from controller.api import rows
 from controller.api.times import DAY_S
@@ -44,6 +46,8 @@ class Tables:
 
     def sensors(self, start_s: float, end_s: float) -> Iterator[rows.SensorRow]:
         for interval in self._journal.intervals(start_s, end_s):
+            # Without sensors no row would ever end this step of an export whose client has left.
+            from_thread.check_cancelled()
             for sensor in interval.sensors:
                 shared = self._span(interval) | _taken(sensor, "kind", "seen_s")
                 for signal, value in sensor.values.items():

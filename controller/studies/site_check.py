@@ -150,6 +150,11 @@ def _link_warnings(site: Site) -> Iterator[str]:
             "another system (bats, shadow, ice, a technician), a mode command can lift that system's stop."
         )
     yield from _signal_warnings(site)
+    if site.http.allowed_hosts is None:
+        yield (
+            "http.allowed_hosts is not set, so any host name is answered. Where reading needs no token, a "
+            "web page can then read the farm by DNS rebinding. Set it to [localhost], and add a proxy's name."
+        )
     for channel in channels_of(site).values():
         try:
             channel.check()

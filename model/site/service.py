@@ -1,5 +1,6 @@
 """The `influxdb`, `http` and `journal` sections."""
 
+import re
 from typing import Self
 from urllib.parse import urlsplit
 
@@ -71,6 +72,22 @@ class Http(Section):
     """The port to listen on; 0 takes a free one."""
     token: Secret | None = None
     """The bearer token for every write, and for reading too unless `host` is a loopback address."""
+    allowed_hosts: tuple[str, ...] | None = None
+    """The host names that requests may use, such as a proxy's, or *.example.org. `host` and loopback always
+    may. Without this key any name may, and a web page could read the API by DNS rebinding."""
+
+    @model_validator(mode="after")
+    def _names_hosts(self) -> Self:
+        for index, name in enumerate(self.allowed_hosts or ()):
+            if not re.fullmatch(
+                r"\*|(\*\.)?[\w.-]+|\[?[\da-f.]*:[\da-f.]*:[\da-f.:]*]?", name.lower(), re.ASCII
+            ):
+                raise SiteError(
+                    ("allowed_hosts", index),
+                    f"{name!r} is no host name",
+                    "Write it like noise.example.org, in ASCII, without a scheme, a port or a path.",
+                )
+        return self
 
     @model_validator(mode="after")
     def _is_guarded(self) -> Self:

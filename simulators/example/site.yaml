@@ -123,4 +123,4 @@ microphones:
     receiver: village
     link: {connection: park, map: sound_meter, unit: 20}
 
-http: {host: 127.0.0.1, port: 8000}
+http: {host: 127.0.0.1, port: 8000, allowed_hosts: [localhost]}

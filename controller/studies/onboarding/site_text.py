@@ -42,6 +42,9 @@ scada_files:
   # power_unit: kW
   # stamp: end  # if a row's time ends its interval
 
+# The operator page and the API. Behind a proxy, add the name under which it is reached.
+http: {{host: 127.0.0.1, port: 8000, allowed_hosts: [localhost]}}
+
 # The live service also needs connections, signal_maps, a link for each turbine and a code for each mode.
 """
 _FIRST_KEYS = ("name", "label", "type", "x", "y", "ground_m")

@@ -3,9 +3,13 @@ import logging
 
 import httpx
 import pytest
+from typer.testing import CliRunner
 
+from connectors.site_file.load import load_site
 from controller.api.access import Access
 from controller.api.app import create_app
+from controller.cli.main import build_app
+from controller.studies.site_check import check_site
 from model.errors import InputError
 from tests.support.rig import Rig, live_site_data
 
@@ -98,3 +102,42 @@ async def test_a_large_request_is_refused_and_a_stalled_client_holds_up_nothing(
         await rig.run(10)
         assert rig.service.health().cycles == 2
         stalled.close()
+
+
+@pytest.mark.parametrize(
+    ("allowed", "refused"),
+    [
+        (None, []),
+        (
+            ["localhost"],
+            ["Farm.example:443", "a.wind.example", "evil.example", "127.0.0.1.evil.example", "[", ""],
+        ),
+        (["farm.Example", "*.wind.example"], ["evil.example", "127.0.0.1.evil.example", "[", ""]),
+    ],
+)
+async def test_only_the_allowed_host_names_are_answered(tmp_path, allowed, refused):
+    names = ["localhost:8000", "127.0.0.1", "[::1]:8000", "Farm.example:443", "a.wind.example"]
+    names += ["evil.example", "127.0.0.1.evil.example", "[", ""]
+    async with Rig(tmp_path, live_site_data(http={"allowed_hosts": allowed} if allowed else {})) as rig:
+        await rig.run(5)
+        replies = {name: await rig.http.get("/api/v1/status", headers={"Host": name}) for name in names}
+    assert [name for name, reply in replies.items() if reply.status_code != 200] == refused
+    assert all("http.allowed_hosts" in replies[name].json()["detail"] for name in refused)
+    assert any("http.allowed_hosts" in text for text in check_site(rig.site).warnings) == (allowed is None)
+
+
+def test_init_and_example_write_the_allowed_hosts(tmp_path):
+    tables = [f"--{name}={tmp_path / name}.csv" for name in ("turbines", "receivers", "modes")]
+    for line in (
+        ["example", str(tmp_path)],
+        ["init", *tables, "--timezone=UTC", f"{tmp_path}/new.yaml"],
+    ):
+        assert CliRunner().invoke(build_app(), line, catch_exceptions=False).exit_code == 0
+    for name in ("site.yaml", "new.yaml"):
+        assert load_site(tmp_path / name).http.allowed_hosts == ("localhost",)
+
+
+@pytest.mark.parametrize("name", ["https://farm.example", "farm.example:443", "farm.example/", "wind*"])
+def test_an_allowed_host_is_a_bare_name(tmp_path, name):
+    with pytest.raises(InputError, match="no host name"):
+        Rig(tmp_path, live_site_data(http={"allowed_hosts": [name]}))
