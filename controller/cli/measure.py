@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 from typer import Argument, Option
 
+from controller.cli import audio_options as recorded
 from controller.cli.measure_options import Shared, logs_by_name, measuring, sector_deg
 from controller.cli.options import SitePath, note, site_from
 
@@ -71,6 +72,36 @@ def emission(
     request = Request(turbine, mode, distance, ground, bearing, table)
     with site_from(site_path) as site:
         return measure_emission(site, request, sound, given.sources(site), note)
+
+
+@measuring(app, without=["mast", "ran_in"])
+def audio(
+    given: Shared,
+    files: Annotated[
+        list[Path], Argument(metavar="FILE", help="WAV or FLAC; or a meter's third octaves every 100 ms.")
+    ],
+    recorded_at: recorded.RecordedAt = None,
+    channel: recorded.Channel = None,
+    full_scale_db: recorded.FullScale = None,
+    calibration: recorded.Calibration = None,
+    calibrator_db: recorded.CalibratorLevel = 94,
+    tones: Annotated[Literal["iso", "din"], Option(help="By ISO/PAS 20065 or DIN 45681.")] = "iso",
+    blade_passing: Annotated[
+        str | None, Option(metavar="LOW-HIGH", help="In Hz; else by the rotors' speed, or 0.3-1.6.")
+    ] = None,
+    site_path: OptionalSite = None,
+    at: Annotated[str | None, _AT] = None,
+    log: Annotated[Path | None, Option(metavar="FILE", help="Write the levels as a sound log.")] = None,
+    log_interval: Annotated[float, Option(metavar="SECONDS", help="0.1, 1, 10, 60 or 600.")] = 10,
+) -> "Outcome":
+    """Levels, tones and amplitude modulation of a recording, and which turbine a tone follows."""
+    from controller.studies.audio.source import AudioRequest
+    from controller.studies.audio.survey import SurveyRequest, measure_audio
+
+    recording = AudioRequest(files, recorded_at, channel, full_scale_db, calibration, calibrator_db)
+    request = SurveyRequest(tones, recorded.passing_hz(blade_passing), at, log, log_interval)
+    with site_from(site_path) if site_path else nullcontext() as site:
+        return measure_audio(site, recording, request, given.sources(site), note)
 
 
 @measuring(app, only=["decimal", "out", "language", "as_json"])

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from model.site.site import Site
     from model.site.table_format import TableFormat
 
-_MANY = ("--scada", "--sound", "--mast")
+_MANY = ("--scada", "--sound", "--mast", "--audio")
 
 
 def _option(text: str, metavar: str | None = None, *names: str, **settings: Any) -> Any:

@@ -88,6 +88,13 @@ class Plot:
         outline = [f"{a:.1f} {b:.1f}" for a, b, _ in rows] + [f"{a:.1f} {c:.1f}" for a, _, c in rows[::-1]]
         return self._add("area pale", style, f"M{'L'.join(outline)}z" if rows else "", label)
 
+    def image(self, address: str) -> Self:
+        """A picture that fills the chart."""
+        size = f'width="{self.width - _LEFT - _RIGHT}" height="{self._bottom - self._top}"'
+        place = f'x="{_LEFT}" y="{self._top}" {size} preserveAspectRatio="none"'
+        self._marks.append(f'<image {place} href="{escape(address)}"/>')
+        return self
+
     def svg(self) -> Markup:
         """The chart without its legend."""
         right = self.width - _RIGHT

@@ -1,0 +1,1 @@
+"""Sound recordings in WAV and FLAC files."""

@@ -1,0 +1,1 @@
+"""Reports on recordings, and the answer to a complaint."""
