@@ -195,8 +195,7 @@ SECTIONS = {
     ),
     tone_examples: (
         "Tones: the standards' examples",
-        "DIN 45681:2005 (a wind turbine) and ISO/PAS 20065:2016, as the tests of phonometry transcribe "
-        "them.",
+        "DIN 45681:2005 (a wind turbine) and ISO/PAS 20065:2016, as the tests of phonometry transcribe them.",
     ),
     synthetic_tones: (
         "Tones: a minute of sound",

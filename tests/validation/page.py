@@ -5,7 +5,7 @@ from textwrap import fill
 
 import numpy as np
 
-from tests.validation import cases, iso17534, kuehner
+from tests.validation import audio, cases, iso17534, kuehner
 
 PATH = Path(__file__).resolve().parents[2] / "docs" / "validation.md"
 
@@ -103,16 +103,20 @@ def verdict(case):
     return f"{bound}{'' if case.holds else ' **missed**'}{aim}"
 
 
-def page():
-    parts = [HEAD]
-    for group, (title, text) in SECTIONS.items():
+def sections(groups):
+    parts = []
+    for group, (title, text) in groups.items():
         rows = [[c.name, f"{c.reference:g}", f"{c.ours:.{c.digits}f}", verdict(c)] for c in group()]
         parts += [
             f"## {title}\n",
             fill(text, 108) + "\n",
             table(["case", "reference", "ours", "bound"], rows),
         ]
+    return parts
 
+
+def page():
+    parts = [HEAD, *sections(SECTIONS)]
     names = [f"MP {n + 1}: {far} m, {high} m high" for n, (far, high) in enumerate(kuehner.MICROPHONES)]
     errors = {
         f"`{kind}_db`": kuehner.fitted_errors_db(kuehner.class_levels_db(kind, 0.3)).mean(axis=0)
@@ -127,7 +131,7 @@ def page():
         rows = [[str(7 + w), *(f"{a:.1f} / {b:.1f}" for a, b in row)] for w, row in enumerate(pairs)]
         header = ["m/s", *(f"{far} m" for far, _ in kuehner.RAY_POINTS)]
         parts += [RAYS.format(shear=shear, table=number), table(header, rows)]
-    return "\n".join([*parts, RAYS_END])
+    return "\n".join([*parts, RAYS_END, *sections(audio.SECTIONS)])
 
 
 if __name__ == "__main__":

@@ -1,10 +1,10 @@
 import pytest
 
-from tests.validation import kuehner
+from tests.validation import audio, kuehner
 from tests.validation.page import PATH, SECTIONS, page
 
 
-@pytest.mark.parametrize("group", SECTIONS, ids=lambda group: group.__name__)
+@pytest.mark.parametrize("group", SECTIONS | audio.SECTIONS, ids=lambda group: group.__name__)
 def test_the_references_are_met(group):
     assert [case for case in group() if not case.holds] == []
 

@@ -32,9 +32,7 @@ def test_intervals_follow_the_clock_however_the_samples_arrive():
     values, start_s = noise(50, 11025), START_S + 577.03
     whole = hear(values, 11025, start_s)
     cuts = [0, 1, 7000, 250_000, 250_001, len(values)]
-    stretches = [
-        Samples(start_s + a / 11025, 11025, values[a:b]) for a, b in pairwise(cuts)
-    ]
+    stretches = [Samples(start_s + a / 11025, 11025, values[a:b]) for a, b in pairwise(cuts)]
     assert [(one.start_s - START_S, rated(one).recorded_s) for one in whole] == [(0, 22.9), (600, 27)]
     for one, other in zip(whole, listen(stretches, FULL_SCALE_DB), strict=True):
         np.testing.assert_allclose(one.bands_sb, other.bands_sb, rtol=1e-3)
