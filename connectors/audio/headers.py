@@ -102,9 +102,10 @@ class Spliced(io.RawIOBase):
         # A damaged header sends the decoder anywhere.
         if not 0 <= self._position < self._size:
             return 0
-        data = self._head[self._position : self._position + len(buffer)]
+        end = min(self._position + len(buffer), self._size)
+        data = self._head[self._position : end]
         self._file.seek(self._position + len(data) + self._shift)
-        data += self._file.read(min(len(buffer), self._size - self._position) - len(data))
+        data += self._file.read(end - self._position - len(data))
         buffer[: len(data)] = data
         self._position += len(data)
         return len(data)

@@ -40,7 +40,7 @@ def _rows(heard: Heard, interval: Interval, row_s: float, zone: tzinfo) -> Itera
     slots = round(row_s * SLOTS_PER_S)
     levels_db_nb = to_db(mean_energy(np.column_stack([heard.a_weighted_s, heard.bands_sb]), slots)).round(2)
     recorded_n = np.isfinite(heard.a_weighted_s).reshape(-1, slots).mean(axis=1) >= 0.5
-    clipped_n = heard.clipped_s.reshape(-1, slots).any(axis=1)
+    clipped_n = heard.clipped_s.reshape(-1, slots).sum(axis=1) > 0
     repeated = [round(getattr(interval, name), 2) for name in _OF_TEN_MINUTES]
     for n in np.flatnonzero(recorded_n).tolist():
         time = datetime.fromtimestamp(heard.start_s + n * slots / SLOTS_PER_S, zone)

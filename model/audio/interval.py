@@ -104,7 +104,9 @@ def rate_interval(heard: Heard, tones_j: Sequence[Sequence[Tone]], passing_hz_k:
     bands_db_b = to_db(mean_energy(heard.bands_sb, SLOTS)[0])
     return Interval(
         heard.start_s,
-        *(int(slots.sum()) / SLOTS_PER_S for slots in (recorded_s, heard.silent_s, heard.clipped_s)),
+        recorded_s=int(recorded_s.sum()) / SLOTS_PER_S,
+        silent_s=int(heard.silent_s.sum()) / SLOTS_PER_S,
+        clipped_s=int(heard.clipped_s.sum()) / SLOTS_PER_S,
         laeq_db=float(to_db(mean_energy(heard.a_weighted_s, SLOTS)[0])),
         la90_db=_percentile_db(heard.a_weighted_s, 10),
         l50_db=_percentile_db(mean_energy(heard.a_weighted_s, SLOTS_PER_S), 50),
