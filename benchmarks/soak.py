@@ -1,11 +1,13 @@
-"""Seeded nights with random faults and deaths of the service, rated from the simulator's own truth.
+"""Seeded nights with faults, deaths of the service, restores, renames and holds, rated from the truth.
 
     python -m benchmarks.soak [--nights 1000] [--first 0] [--processes N]
 
-Exits with 1 if an hour was exceeded, or a turbine stopped, while the guarantee's conditions held.
+Exits with 1 if, while the guarantee's conditions held, an hour was exceeded, a turbine was stopped or a
+complete record was too low; or if a turbine that was held in stop was told to run.
 """
 
 import argparse
+import math
 import os
 import sys
 from collections import Counter
@@ -23,6 +25,9 @@ class Outcome(NamedTuple):
     faults: int
     deaths: int
     starts_while_stopped: int
+    starts_while_held: int
+    done: Counter[str]
+    """What people did."""
 
 
 def play(seed: int) -> Outcome:
@@ -30,7 +35,16 @@ def play(seed: int) -> Outcome:
     hours = night.run()
     without_stops = Night(seed, may_stop=False).run() if any(hour.stopped for hour in hours) else []
     starts = sum(turbine.starts_while_stopped for turbine in night.farm.turbines.values())
-    return Outcome(seed, hours, without_stops, len(night.schedule.episodes), len(night.deaths), starts)
+    return Outcome(
+        seed,
+        hours,
+        without_stops,
+        len(night.schedule.episodes),
+        len(night.deaths),
+        starts,
+        night.starts_while_held,
+        night.people.done,
+    )
 
 
 def report(outcomes: list[Outcome]) -> bool:
@@ -52,10 +66,17 @@ def report(outcomes: list[Outcome]) -> bool:
 
     faults, deaths = sum(each.faults for each in outcomes), sum(each.deaths for each in outcomes)
     print(f"{len(outcomes)} nights, {faults} faults, {deaths} deaths of the service")
+    print(
+        *(f"{count} {what}" for what, count in sum((e.done for e in outcomes), Counter()).items()), sep=", "
+    )
     line("hours in which the guarantee's conditions held", [seed for seed, _ in held])
     line("  exceeded", [seed for seed, _ in breaches], True)
     line("  with a stop", needless, True)
     line("  recorded as exceeded", [seed for seed, hour in held if hour.recorded], True)
+    too_low = [seed for seed, hour in held if hour.shortfall_db > 0.1]
+    line("  recorded as complete", [seed for seed, hour in held if hour.shortfall_db > -math.inf])
+    line("    and over 0.1 dB under the truth", too_low, True)
+    print(f"    at most {max(hour.shortfall_db for _, hour in held):.3f} dB under it")
     print(f"  the loudest was {max(hour.excess_db for _, hour in held):+.3f} dB from its limit")
     line("hours with untrue signals or a turbine that disobeyed", [s for s, hour in hours if hour.broken_by])
     line("  exceeded", [seed for seed, _ in others])
@@ -73,7 +94,9 @@ def report(outcomes: list[Outcome]) -> bool:
     line("  held without it too", [seed for seed, _, otherwise in stops if otherwise.excess_db <= 0], True)
     starts = [each.seed for each in outcomes if each.starts_while_stopped]
     line("nights with a command to run during another system's stop", starts, True)
-    return not breaches and not needless
+    started = [each.seed for each in outcomes if each.starts_while_held]
+    line("nights with a command to run during a hold in stop", started, True)
+    return not (breaches or needless or too_low or started)
 
 
 def main() -> None:

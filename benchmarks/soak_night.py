@@ -1,6 +1,7 @@
 """One seeded night of the soak: the simulated farm, the screening and the decision, without sockets."""
 
 import json
+import math
 import random
 from collections import deque
 from datetime import datetime, timedelta
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from ruamel.yaml import YAML
 
+from benchmarks.soak_people import People
 from connectors.channel import Raw
 from connectors.field.turbine_screen import TurbineScreen
 from controller.decision.step import Controller
@@ -49,6 +51,9 @@ class Hour(NamedTuple):
     cause_alarmed: bool
     """Whether any alarm was."""
     stopped: bool
+    """Whether quietwind stopped a turbine that nobody held in stop."""
+    shortfall_db: float
+    """By how much the record was under the truth, at the worst receiver. Nothing if it is not complete."""
 
 
 class Night:
@@ -67,6 +72,7 @@ class Night:
         self.schedule = Schedule(self.farm, self._episodes(start_s, within_conditions=seed % 2 == 0))
         self.deaths = sorted(self._span(start_s) for _ in range(self._random.randrange(5)))
         self._controller = Controller(site)
+        self.people = People(site, random.Random(f"people {seed}"), start_s, self._night_s + hours * HOUR_S)
         self._codes = {
             each: ModeCodes(site.type_of(site.turbines[each.index]), each) for each in self.farm.devices
         }
@@ -75,6 +81,7 @@ class Night:
         self.periods: list[RatedPeriod] = []
         self.alarms: list[AlarmEvent] = []
         self.stops_s: list[float] = []
+        self.starts_while_held = 0
 
     def run(self) -> list[Hour]:
         farm, controller, cycle_s = self.farm, self._controller, self.site.control.cycle_s
@@ -85,17 +92,28 @@ class Night:
             state, decision = controller.step(state, self._read())
             self.periods += decision.periods
             self.alarms += decision.alarms
-            if STOP in decision.commanded:
+            held = self.people.held_in_stop(farm.time_s)
+            if any(mode == STOP and t not in held for t, mode in enumerate(decision.commanded)):
                 self.stops_s.append(farm.time_s)
+            self.starts_while_held += sum(
+                t in held and o.mode not in (None, STOP) for t, o in enumerate(decision.orders)
+            )
+            if self.people.backup_is_due(farm.time_s):
+                self.people.backup = controller.save(state)
             dying = bool(deaths) and deaths[0][0] <= farm.time_s
             # The journal is written first, so a death falls anywhere among the writes.
             self._write(decision.orders, self._random.randrange(2 * len(farm.devices)) if dying else 10**6)
             if dying:
                 start_s, end_s = deaths.popleft()
                 self._pass(end_s - start_s)
-                state = controller.restore(json.loads(json.dumps(controller.save(state))))
+                backup = self.people.backup_to_restore()
+                saved = json.loads(json.dumps(backup or controller.save(state)))
+                state = controller.restore(saved, from_copy=backup is not None)
                 self._boot()
             else:
+                if renamed := self.people.renamed_site(farm.time_s):
+                    saved, controller = controller.save(state), Controller(renamed)
+                    state = controller.restore(json.loads(json.dumps(saved)))
                 self._pass(cycle_s)
         self.periods += (decision := controller.step(state, self._read())[1]).periods
         self.alarms += decision.alarms
@@ -139,13 +157,12 @@ class Night:
             elif not defects & LOSES_DATA:
                 screen.samples.hear(self.farm.signals(screen.device, now_s), now_s, 0)
         readings = tuple(screen.reading(now_s, 0) for screen in self._screens)
-        return Snapshot(
-            now_s, readings, faults=tuple(f for each in self._screens for f in each.faults(now_s))
-        )
+        faults = tuple(fault for screen in self._screens for fault in screen.faults(now_s))
+        return Snapshot(now_s, readings, overrides=self.people.holds(now_s), faults=faults)
 
     def _write(self, orders: tuple[Order, ...], writes_left: int) -> None:
         """As on Modbus: a write that is lost or unanswered has failed, and forfeits the heartbeat."""
-        farm, ordered = self.farm, {order.turbine: order for order in orders}
+        farm, ordered = self.farm, dict(zip(self.farm.turbines, orders, strict=True))
         self._count += 1
         for group in self._groups:
             for device in group:
@@ -167,12 +184,9 @@ class Night:
     def _rate(self, start_s: float) -> Hour:
         site, control, end_s = self.site, self.site.control, start_s + HOUR_S
         limit_r = np.array([limit_db(site, receiver, "night") for receiver in site.receivers])
-        excess_db = max(
-            float(
-                (self.farm.truth.levels_db(self._controller.acoustics, kind, start_s, end_s) - limit_r).max()
-            )
-            for kind in ENFORCED[site.rules.corrections.use]
-        )
+        kinds = ENFORCED[site.rules.corrections.use]
+        levels_db = [self.farm.truth.levels_db(self._controller.acoustics, k, start_s, end_s) for k in kinds]
+        true_db_r = np.max(levels_db, axis=0)
         lag_s = 2 * control.cycle_s + control.switch_s + (control.watchdog_s or 0)
         broken_by = {
             each.defect
@@ -180,19 +194,29 @@ class Night:
             if each.defect in BREAK_THE_CONDITIONS and each.start_s < end_s and each.end_s + lag_s > start_s
         }
         rated = [period for period in self.periods if period.start_s == start_s]
+        shortfall_db = max(
+            (
+                true_db - (level.rated_db or 0)
+                for period in rated
+                if period.complete
+                for true_db, level in zip(true_db_r, period.levels, strict=True)
+            ),
+            default=-math.inf,
+        )
         rated_s = (
             min((end for begin, end in self.deaths if begin < end_s < end), default=end_s)
             + 3 * control.cycle_s
         )
-        kinds = _active_kinds(self.alarms, start_s, rated_s)
+        alarms = _active_kinds(self.alarms, start_s, rated_s)
         return Hour(
             start_s,
-            excess_db,
+            float((true_db_r - limit_r).max()),
             tuple(sorted(broken_by)),
             recorded=any(level.exceeded for period in rated for level in period.levels),
-            alarmed=bool(kinds & {"limit_exceeded", "limit_at_risk"}),
-            cause_alarmed=bool(kinds),
+            alarmed=bool(alarms & {"limit_exceeded", "limit_at_risk"}),
+            cause_alarmed=bool(alarms),
             stopped=any(start_s <= time_s < end_s for time_s in self.stops_s),
+            shortfall_db=shortfall_db,
         )
 
 
@@ -202,6 +226,7 @@ class StuckHour(Night):
     def __init__(self, seed: int, may_stop: bool = True) -> None:
         super().__init__(seed, may_stop, hours=1)
         self.deaths = []
+        self.people = People(self.site, random.Random(), 0, 0, most=0)
 
     def _episodes(self, start_s: float, within_conditions: bool) -> list[Episode]:
         stuck = self._random.sample(self.site.turbines, self._random.randint(1, 2))
@@ -221,7 +246,7 @@ def _site(draw: random.Random, may_stop: bool) -> Site:
     cycle_s = draw.choice((15, 30, 30, 60))
     data["control"] |= {
         "cycle_s": cycle_s,
-        "stale_after_s": cycle_s * draw.choice((2, 3)),
+        "stale_after_s": cycle_s * draw.choice((2, 3, 3, 30)),
         "switch_s": draw.choice((10, 60, 120)),
         "watchdog_s": cycle_s * draw.choice((2, 4)),
         "idle_kw": draw.choice((None, 0)),

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, Self
 
 from connectors.journal import chain
 from connectors.journal.as_json import to_json
+from connectors.journal.copies import FoundFile
 from connectors.journal.files import FILE_NAME, log_of, refuse_stray_log
 from connectors.journal.lock import FolderLock
 from connectors.journal.records import Record, Row, encode, to_ms
@@ -50,6 +51,7 @@ class Journal:
                     self.path, timeout=2, isolation_level=None, check_same_thread=False
                 )
                 stack.callback(self._db.close)
+                self.found = FoundFile(self.path, self._db)
                 migrate(self._db, self.path)
                 self._db.execute("PRAGMA journal_mode = WAL")
                 self._db.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")

@@ -52,7 +52,8 @@ class Budgets:
         """What a second in the day's rest hours counts on top of itself."""
         self.limit_b = self._farm_limits()
         """The mean energy at which a night period is exactly at its limit."""
-        self.rate_b = self.limit_b[: self.count] * (1 - _MARGIN)
+        self.allowed_b = self.limit_b * (1 - _MARGIN)
+        self.rate_b = self.allowed_b[: self.count]
         """What each budget allows per second."""
         loudest_tmb = np.concatenate([acoustics.loudest_tmr(kind) for kind in self.kinds], axis=2)
         self.loudest_tmb = np.concatenate([loudest_tmb, loudest_tmb.max(1, keepdims=True)], axis=1)

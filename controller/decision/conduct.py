@@ -104,7 +104,7 @@ def follow(
         if mode == conduct.commanded:
             if not conduct.earlier:
                 return conduct
-            return conduct._replace(earlier=() if overdue else _current(conduct.earlier, now_s))
+            return conduct._replace(earlier=() if overdue else _current(conduct.earlier, sampled_s))
         earlier = _current(conduct.earlier, sampled_s)
         if not overdue and any(mode == other for other, _ in earlier):
             return conduct._replace(earlier=earlier)
@@ -158,10 +158,17 @@ def keep_alive(conduct: Conduct, guard: Safeguard, mode: int, now_s: float) -> C
     return conduct._replace(commanded=mode, heartbeat=True, earlier=earlier)
 
 
+def also_sent(conduct: Conduct, guard: Safeguard, mode: int, now_s: float) -> Conduct:
+    """Write a mode without a heartbeat, so that the turbine may take either it or its fallback."""
+    return conduct._replace(earlier=_with(conduct.earlier, mode, now_s + guard.exposure_s))
+
+
 def possible_modes(conduct: Conduct, guard: Safeguard) -> list[tuple[int, float]]:
     """The modes that an unseen turbine may be in, each with the time when it is surely over."""
     spare_s = max(guard.exposure_s - guard.switch_s - guard.watchdog_s, 0)
-    return [(conduct.commanded, math.inf), *((mode, until_s - spare_s) for mode, until_s in conduct.earlier)]
+    # Nothing shows that an unseen turbine still gets its heartbeat, so its fallback is possible too.
+    lasting = [(conduct.commanded, math.inf), (guard.fallback, math.inf)]
+    return [*lasting, *((mode, until_s - spare_s) for mode, until_s in conduct.earlier)]
 
 
 def shift(conduct: Conduct, seconds: float) -> Conduct:

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from controller.decision.conduct import RETRY_S, Conduct, command, keep_alive, release
+from controller.decision.conduct import RETRY_S, Conduct, also_sent, command, keep_alive, release
 from controller.decision.safeguards import Safeguard, Safeguards
 from model.arrays import Ints
 from model.records.decision import Order
-from model.records.snapshot import Snapshot
 from model.turbines import UNKNOWN, Turbines
 
 
@@ -17,7 +16,6 @@ class Dispatcher:
         self._safeguards = safeguards
         self._enforce = enforce
         self._groups = safeguards.groups if enforce else []
-        self._turbine = {name: t for t, name in enumerate(turbines.names)}
         self._heartbeats = [Order(name, None, True) for name in turbines.names]
 
     def lapse(self, conduct: Conduct, guard: Safeguard, then_s: float, now_s: float) -> Conduct:
@@ -58,29 +56,12 @@ class Dispatcher:
                 bound |= {t: safeguards.each[t].fallback for t in group}
         return bound
 
-    def wishes(self, snapshot: Snapshot, bound: Mapping[int, int], night: bool) -> dict[int, int]:
-        """The overrides that are in force, and that the turbine and the permit allow."""
-        turbines, wishes = self._turbines, {}
-        for override in snapshot.overrides:
-            t = self._turbine.get(override.turbine)
-            if t is None or t in bound or override.until_s <= snapshot.time_s:
-                continue
-            mode = turbines.mode_index[t].get(override.mode)
-            if mode is None:
-                continue
-            if (
-                turbines.can_stop_t[t]
-                if mode == turbines.stop
-                else not night or self._safeguards.night_tm[t, mode]
-            ):
-                wishes[t] = mode
-        return wishes
-
     def dispatch(
         self,
         conducts: Sequence[Conduct],
         mode_t: Ints,
         reported: Sequence[int | None],
+        quiet_holds: Mapping[int, int],
         then_s: float,
         now_s: float,
     ) -> tuple[tuple[Conduct, ...], tuple[Order, ...]]:
@@ -97,7 +78,9 @@ class Dispatcher:
                     beats[t] = False
         sent = [
             # A mode that cannot be read may be another system's stop, so nothing is written over it.
-            self._send(t, conduct, modes[t], beats[t], reported[t] != UNKNOWN, then_s, now_s)
+            self._send(
+                t, conduct, modes[t], beats[t], reported[t] != UNKNOWN, quiet_holds.get(t), then_s, now_s
+            )
             for t, conduct in enumerate(conducts)
         ]
         return tuple(conduct for conduct, _ in sent), tuple(order for _, order in sent if order)
@@ -111,7 +94,15 @@ class Dispatcher:
         )
 
     def _send(
-        self, t: int, conduct: Conduct, mode: int, beats: bool, readable: bool, then_s: float, now_s: float
+        self,
+        t: int,
+        conduct: Conduct,
+        mode: int,
+        beats: bool,
+        readable: bool,
+        held: int | None,
+        then_s: float,
+        now_s: float,
     ) -> tuple[Conduct, Order | None]:
         turbines, guard = self._turbines, self._safeguards.each[t]
         if guard.read_only:
@@ -128,16 +119,19 @@ class Dispatcher:
         if conduct.condition == "external_stop" and conduct.heartbeat:
             conduct = conduct._replace(retry_s=now_s + RETRY_S)
         conduct = release(conduct, guard, then_s)
-        writable = readable and (guard.fallback != turbines.stop or turbines.can_stop_t[t])
+        sent = guard.fallback if held is None else held
+        writable = readable and (sent != turbines.stop or turbines.can_stop_t[t])
         if conduct.condition not in ("free", "not_following") or not writable:
             return conduct, Order(turbines.names[t], None, False)
-        # The write may not arrive, so what the register holds is no longer known unless it was the fallback.
+        if sent != guard.fallback:
+            conduct = also_sent(conduct, guard, sent, now_s)
+        # The write may not arrive, so what the register holds is no longer known unless it was this mode.
         conduct = conduct._replace(
             commanded=guard.fallback,
-            written=conduct.written if conduct.written == guard.fallback else UNKNOWN,
-            own_stop=conduct.own_stop or guard.fallback == turbines.stop,
+            written=conduct.written if conduct.written == sent else UNKNOWN,
+            own_stop=conduct.own_stop or sent == turbines.stop,
         )
-        return conduct, Order(turbines.names[t], turbines.mode_name[t][guard.fallback], False)
+        return conduct, Order(turbines.names[t], turbines.mode_name[t][sent], False)
 
     @staticmethod
     def _kept(conduct: Conduct) -> int:

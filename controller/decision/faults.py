@@ -36,6 +36,12 @@ def receiver_faults(
                     f"its limit is {level.limit_db:g} dB."
                 )
                 yield Fault("limit_exceeded", level.receiver, text, "critical"), HOUR_S
+    if ledger.period.night and ledger.unknown_b.any():
+        text = (
+            "How much of this period's budget is spent is not known: a backup was restored, a receiver is "
+            "new, or a turbine was not in its fallback. That time counts at its loudest."
+        )
+        yield Fault("past_unknown", "period", text), 0
     if spare_c is None or spare_c.min() >= 0:
         return
     if ledger.period.night:

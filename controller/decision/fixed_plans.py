@@ -6,6 +6,7 @@ import numpy as np
 
 from controller.decision.budgets import Budgets
 from controller.decision.optimiser import Choice, best_modes
+from controller.decision.timing import exposure_s
 from model.arrays import Bools, Floats, Ints, to_db, to_energy
 from model.errors import SiteError
 from model.rating.limits import night_minutes
@@ -103,12 +104,7 @@ def suggested_fallback(budgets: Budgets, value_tm: Floats, allowed_tm: Bools | N
 
     night_s = 60 * night_minutes(site)
     period_s = min(3600, night_s) if site.rules.standard == "ta_laerm" else night_s
-    exposed_s_t = np.array(
-        [
-            site.control.cycle_s + site.switch_s(turbine) + (site.watchdog_s(turbine) or 0)
-            for turbine in site.turbines
-        ]
-    )
+    exposed_s_t = np.array([exposure_s(site, turbine) for turbine in site.turbines])
     exposed_t = np.minimum(exposed_s_t / period_s, 1)[:, None, None]
     loudest_tmb = budgets.loudest_tmb[:, :-1, : budgets.count]
     opening_tmb = (loudest_tmb * plannable_tm(budgets)[:, :, None]).max(1, keepdims=True)

@@ -25,8 +25,10 @@ class Observation(NamedTuple):
     total_b: Floats
     age_s_t: Floats | None
     """None in a replay, where a reading holds for its whole step."""
+    lasts_s_t: Floats
+    """How old each turbine's samples usually get; NaN until that is known."""
     unseen: tuple[int, ...]
-    """The stale turbines."""
+    """The turbines that are stale, or whose next sample is overdue."""
     assumed: bool
     """Whether a turbine's level rests on a mode or a wind that is not known."""
 
@@ -63,5 +65,5 @@ def observe(budgets: Budgets, snapshot: Snapshot, held: bool, presumed: Mapping[
     assumed = not held and bool(((np.isnan(counted_ms_t) | [m == UNKNOWN for m in modes]) & ~silent_t).any())
     return Observation(
         modes, mode_t, wind_ms_t, power_kw_t, yaw_deg_t, shear, silent_t,
-        energy_tb, energy_tb.sum(0), age_s_t, unseen, assumed,
+        energy_tb, energy_tb.sum(0), age_s_t, np.full(len(modes), np.nan), unseen, assumed,
     )  # fmt: skip

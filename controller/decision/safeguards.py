@@ -15,12 +15,11 @@ from controller.decision.fixed_plans import (
     uncommanded_mode,
     weibull_power_tm,
 )
+from controller.decision.timing import confirmation_s, exposure_s
 from model.arrays import Bools, Ints, to_db
 from model.errors import SiteError
 from model.site.links import heartbeat_groups, is_read_only
 
-# Live, a command and the reading that confirms it each take up to a cycle on top of switch_s.
-_LIVE_LAG_CYCLES = 2
 # How far power overshoots a mode's curve in gusts, as a share of the rating.
 _OVERSHOOT_SHARE = 0.05
 
@@ -36,6 +35,8 @@ class Safeguard(NamedTuple):
     """Its mode once the service is gone. Without a watchdog, the fixed plan's, which it never exceeds."""
     fallback_most_kw: float
     """More power than this shows that it is not in its fallback."""
+    quieter_modes: frozenset[int]
+    """The modes in which its watchdog would make it louder at some receiver."""
     read_only: bool
     switch_s: float
     watchdog_s: float
@@ -85,20 +86,19 @@ class Safeguards:
 
     def _safeguard(self, t: int, read_only: bool, lagless: bool) -> Safeguard:
         turbines, site = self._turbines, self._turbines.site
-        turbine, cycle_s, fallback = site.turbines[t], site.control.cycle_s, int(self.fallback_t[t])
+        turbine, fallback = site.turbines[t], int(self.fallback_t[t])
+        loudest_mb = self._budgets.loudest_tmb[t, :-1]
         switch_s, watchdog_s = site.switch_s(turbine), site.watchdog_s(turbine)
-        cycles = max(math.ceil(switch_s / cycle_s - 1e-9), 1) + (0 if lagless else _LIVE_LAG_CYCLES)
         curve_kw = None if fallback == turbines.stop else site.type_of(turbine).modes[fallback].power_kw
         return Safeguard(
             fallback=fallback,
             fallback_most_kw=max(curve_kw or [0]) + _OVERSHOOT_SHARE * turbines.rated_kw_t[t],
+            quieter_modes=frozenset(np.flatnonzero((loudest_mb < loudest_mb[fallback]).any(1)).tolist()),
             read_only=read_only,
             switch_s=switch_s,
             watchdog_s=watchdog_s or math.inf,
-            patience_s=cycles * cycle_s,
-            # A replaced mode stays in the sum until a reading shows it gone. That time is reserved from
-            # the start, so that commanding the fallback fits at every later step.
-            exposure_s=cycle_s + switch_s + max(watchdog_s or 0, cycles * cycle_s),
+            patience_s=confirmation_s(site, turbine, lagless),
+            exposure_s=exposure_s(site, turbine, lagless),
         )
 
     def _fallback(self, watched_t: Bools, read_only_t: Bools) -> Ints:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from controller.decision.alarms import Board
 from controller.decision.conduct import Conduct
 from controller.decision.forecast import Averages
+from controller.decision.holds import Holds
 from controller.decision.ledger import Ledger
 from controller.decision.observation import Observation
 from controller.decision.policy import Plan
@@ -23,7 +24,7 @@ class Verdict(NamedTuple):
 
     outcome: Reason
     bound: Mapping[int, int]
-    wishes: Mapping[int, int]
+    holds: Holds
     plan: Plan | None
     planned_s: float
     reserved_c: Floats | None
@@ -58,6 +59,8 @@ class State(NamedTuple):
     moment: Moment | None = None
     unreported: tuple[RatedPeriod, ...] = ()
     """A period that a changed site file cut short. The next step reports it."""
+    from_copy: bool = False
+    """It was restored from a copy of the journal, and another run may have steered the farm since."""
 
     @property
     def alarms(self) -> tuple[AlarmEvent, ...]:

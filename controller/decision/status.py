@@ -31,6 +31,7 @@ def describe(budgets: Budgets, safeguards: Safeguards, state: State) -> Status:
         fits=reserved_c is None or bool(reserved_c.max() <= 1 + 1e-9),
         shear=_known(shear.high),
         shear_source=shear.source,
+        period_complete=state.memory.ledger.complete,
         turbines=_turbines(budgets, safeguards, state.memory, moment),
         receivers=_receivers(budgets, safeguards, state.memory, moment),
     )
@@ -76,9 +77,11 @@ def _turbines(
     costly_t = (turbines.power_share(commanded_t, seen.wind_ms_t) < _FREE_SHARE) | np.isnan(seen.wind_ms_t)
     binding = _binding(budgets, moment)
 
-    statuses = []
+    statuses, enforce = [], budgets.site.control.operation == "enforce"
     for t, (reading, conduct) in enumerate(zip(moment.snapshot.readings, memory.conducts, strict=True)):
-        reason = _reason(safeguards, memory, moment, t, bool(costly_t[t]) and conduct.commanded != 0)
+        hold = moment.verdict.holds.outcome(t, conduct, enforce, t in moment.verdict.bound)
+        costly = bool(costly_t[t]) and conduct.commanded != 0
+        reason = "override" if hold == "followed" else _reason(safeguards, memory, moment, t, costly)
         stale = seen.modes[t] is None
         statuses.append(
             TurbineStatus(
@@ -92,6 +95,7 @@ def _turbines(
                 external_stop=None if stale else reading.external_stop,
                 sampled_s=reading.sampled_s,
                 stale=stale,
+                hold=hold,
                 heartbeat=conduct.heartbeat,
                 reason=reason,
                 binding_receiver=binding[t] if reason in ("budget", "fallback", "rescue") else None,
@@ -107,8 +111,6 @@ def _reason(safeguards: Safeguards, memory: Memory, moment: Moment, t: int, cost
     conduct, verdict, guard = memory.conducts[t], moment.verdict, safeguards.each[t]
     if conduct.condition != "free":
         return conduct.condition
-    if verdict.wishes.get(t) == conduct.commanded:
-        return "override"
     if moment.steady.orders and not conduct.heartbeat:
         return "fallback"
     if verdict.outcome == "fallback":

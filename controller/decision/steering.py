@@ -10,6 +10,7 @@ from controller.decision.budgets import Budgets
 from controller.decision.conduct import Conduct
 from controller.decision.forecast import Averages, Forecast, Forecaster
 from controller.decision.guarantee import Reserve
+from controller.decision.holds import Holds
 from controller.decision.ledger import Ledger
 from controller.decision.observation import Observation
 from controller.decision.optimiser import Choice, good_modes
@@ -29,7 +30,7 @@ class Situation(NamedTuple):
     commanded_t: Ints
     bound: Mapping[int, int]
     """The turbines that cannot be steered, each with the mode that it is bound for."""
-    wishes: Mapping[int, int]
+    holds: Holds
     reserve: Reserve
     ahead: Callable[[], list[Reserve]]
     """The sums while a change of modes is on its way. Worked out on demand, since few cycles have one."""
@@ -54,7 +55,7 @@ class Steering:
 
     def plan(self, case: Situation) -> Plan:
         seen, commanded_t = case.seen, case.commanded_t
-        settled = not (case.wishes or case.bound) and seen.modes == commanded_t.tolist()
+        settled = not (any(case.holds) or case.bound) and seen.modes == commanded_t.tolist()
         if settled and self._safeguards.night_tm[self._turbines.t, commanded_t].all():
             loss_kw_t = case.averages.last_qt[1] - np.maximum(seen.power_kw_t, 0)
             loss_kw_t[(commanded_t == 0) | (seen.silent_t & (commanded_t != self._turbines.stop))] = 0
@@ -68,8 +69,8 @@ class Steering:
         """The modes nearest to the plan that fit the guarantee's sum. None if there are none."""
         reserve, wanted_t = case.reserve, plan.mode_t
         unchanged_t = (wanted_t == case.commanded_t) & self._safeguards.night_tm[self._turbines.t, wanted_t]
-        if case.wishes or case.bound or not unchanged_t.all():
-            allowed_tm = self._allowed(case, case.wishes, dwell=True)
+        if any(case.holds) or case.bound or not unchanged_t.all():
+            allowed_tm = self._allowed(case, dwell=True)
             wanted_t = np.where(allowed_tm[self._turbines.t, wanted_t], wanted_t, allowed_tm.argmax(1))
         fits = reserve.fits(wanted_t)
         if fits and (wanted_t == case.commanded_t).all():
@@ -83,17 +84,29 @@ class Steering:
         worth_tm = self._full_plan(case).worth_tm if plan.worth_tm is None else plan.worth_tm
         assert worth_tm is not None
         if fits:
-            mode_t = self._best(worth_tm, lasting, self._allowed(case, case.wishes, dwell=True))
+            mode_t = self._best(worth_tm, lasting, self._allowed(case, dwell=True))
             return wanted_t if mode_t is None else mode_t
-        # The dwell time gives way first, then the overrides.
-        attempts = [(case.wishes, True), (case.wishes, False)] + [({}, False)] * bool(case.wishes)
-        for (wishes, dwell), sums in product(attempts, [lasting, reserve] if ahead else [reserve]):
-            mode_t = self._best(worth_tm, sums, self._allowed(case, wishes, dwell))
+        for dwell, sums in product((True, False), [lasting, reserve] if ahead else [reserve]):
+            mode_t = self._best(worth_tm, sums, self._allowed(case, dwell))
             if mode_t is not None:
                 return mode_t
         # The solver may only have run out of time.
-        fallback_t = overlaid(self._safeguards.fallback_t, case.bound)
+        fallback_t = overlaid(self._safeguards.fallback_t, case.holds.kept, case.bound)
         return fallback_t if reserve.fits(fallback_t) else None
+
+    def holds_that_fit(
+        self, holds: Holds, bound: Mapping[int, int], commanded_t: Ints, reserve: Reserve
+    ) -> Holds:
+        """Loud holds yield one by one: first those not yet followed, then the one that costs most."""
+        while loud := [t for t in holds.loud if t not in bound]:
+            spare_c = reserve.spare_c(overlaid(self._safeguards.fallback_t, holds.kept, bound))
+            if spare_c.min() >= 0:
+                break
+            cost_tm = reserve.cost_tmc[:, :, (spare_c / reserve.allowance_c).argmin()]
+            extra_t = cost_tm[loud, [holds.loud[t] for t in loud]] - cost_tm[loud].min(1)
+            new_t = [holds.loud[t] != commanded_t[t] for t in loud]
+            holds = holds.yielding(max(zip(new_t, extra_t, loud, strict=True))[2])
+        return holds
 
     def rescue(self, case: Situation) -> Ints:
         turbines, safeguards = self._turbines, self._safeguards
@@ -101,9 +114,8 @@ class Steering:
         forecast = self._forecast(case, rest_s)
         loudest_tmb = self._budgets.loudest_tmb[:, :-1, : self._budgets.count].copy()
         _hold_bound(case, loudest_tmb)
-        quiet_wishes = {t: mode for t, mode in case.wishes.items() if safeguards.below_fallback_tm[t, mode]}
-        fallback_t = overlaid(safeguards.fallback_t, quiet_wishes, case.bound)
-        quieter_tm = self._allowed(case, quiet_wishes) & safeguards.below_fallback_tm
+        fallback_t = overlaid(safeguards.fallback_t, case.holds.quiet, case.bound)
+        quieter_tm = self._allowed(case) & safeguards.below_fallback_tm
         quieter_tm[turbines.t, fallback_t] = True
         stoppable_t = turbines.can_stop_t & (self._cause_is_sure(case) | (case.commanded_t == turbines.stop))
         stoppable_t[list(case.bound)] = False
@@ -130,7 +142,7 @@ class Steering:
     def _full_plan(self, case: Situation) -> Plan:
         left_b, rest_s = self._left(case)
         # Earlier, a dwell time only puts a change off. The last choice has no later one to make it good.
-        allowed_tm = self._allowed(case, case.wishes, dwell=rest_s <= LAST_CHOICE_S)
+        allowed_tm = self._allowed(case, dwell=rest_s <= LAST_CHOICE_S)
         return self._policy.plan(self._forecast(case, rest_s), left_b, rest_s, case.commanded_t, allowed_tm)
 
     def _forecast(self, case: Situation, rest_s: float) -> Forecast:
@@ -140,13 +152,16 @@ class Steering:
             _hold_bound(case, energy_tmb)
         return forecast
 
-    def _allowed(self, case: Situation, wishes: Mapping[int, int], dwell: bool = False) -> Bools:
-        allowed_tm = self._safeguards.night_tm.copy()
-        held = dict(wishes)
+    def _allowed(self, case: Situation, dwell: bool = False) -> Bools:
+        allowed_tm, loudest_tmb = self._safeguards.night_tm.copy(), self._budgets.loudest_tmb[:, :-1]
+        for t, mode in case.holds.yielded.items():
+            allowed_tm[t] &= (loudest_tmb[t] <= loudest_tmb[t, mode]).all(1)
+            allowed_tm[t, self._safeguards.fallback_t[t]] = True
+        held = case.holds.kept
         for t, conduct in enumerate(case.conducts if dwell else ()):
             dwelling = case.now_s < conduct.switched_s + self._dwell_s and allowed_tm[t, conduct.commanded]
-            # A wish for a quiet mode never waits. One that the guarantee has just refused does.
-            if dwelling and not (t in wishes and self._safeguards.below_fallback_tm[t, wishes[t]]):
+            quieter = t in held and (loudest_tmb[t, held[t]] <= loudest_tmb[t, conduct.commanded]).all()
+            if dwelling and not (quieter or t in case.holds.quiet):
                 held[t] = conduct.commanded
         for t, mode in (held | dict(case.bound)).items():
             allowed_tm[t] = False
@@ -160,7 +175,11 @@ class Steering:
         if ledger.next_period.night and (not ledger.period.night or effect_s >= ledger.period.end_s):
             return budgets.rate_b * ledger.next_period.length_s, ledger.next_period.length_s
         rest_s = max(ledger.period.end_s - effect_s, 1e-3)
-        spent_b = ledger.charged_b + case.seen.total_b * (ledger.period.end_s - rest_s - case.now_s)
+        spent_b = (
+            ledger.charged_b
+            + ledger.unknown_b
+            + case.seen.total_b * (ledger.period.end_s - rest_s - case.now_s)
+        )
         return budgets.rate_b * ledger.period.length_s - spent_b[: budgets.count], rest_s
 
 

@@ -14,10 +14,12 @@ from controller.decision.dispatch import Dispatcher
 from controller.decision.faults import external_stops, receiver_faults, turbine_faults
 from controller.decision.forecast import Averages, Forecaster
 from controller.decision.guarantee import Guarantee, Reserve
+from controller.decision.holds import Holds, holds_in_force
 from controller.decision.ledger import Bookkeeper, Ledger
 from controller.decision.observation import Observation, observe
 from controller.decision.policy import REPLAN_S
 from controller.decision.safeguards import Safeguards
+from controller.decision.sampling import with_overdue
 from controller.decision.state import Memory, Moment, State, Verdict
 from controller.decision.status import describe
 from controller.decision.steering import Situation, Steering, overlaid
@@ -73,15 +75,20 @@ class Controller:
             seen, sample_qt = last.seen, last.averages.last_qt
         else:
             seen = observe(self.budgets, snapshot, self._replay, self._presumed(memory.conducts, snapshot))
+            seen = with_overdue(seen, last.seen if last else None, now_s - then_s, self.safeguards.each)
             sample_qt = self._forecaster.sample_qt(seen)
         ledger, ended = self._books.book(
-            memory.ledger, now_s, last.seen if last else None, seen, memory.conducts
+            memory.ledger, now_s, last.seen if last else None, seen, memory.conducts, state.from_copy
         )
+        if state.from_copy:
+            memory = memory._replace(conducts=self._forgotten(memory.conducts, snapshot))
         closed = state.unreported + abandoned + ended
         averages = self._forecaster.average(last.averages if last else None, sample_qt, now_s)
         judged = self._judge(memory.conducts, snapshot, seen, ledger.period, then_s)
         mode_t, verdict = self._choose(snapshot, seen, ledger, averages, judged, then_s, last)
-        conducts, orders = self._dispatcher.dispatch(judged, mode_t, seen.modes, then_s, now_s)
+        conducts, orders = self._dispatcher.dispatch(
+            judged, mode_t, seen.modes, verdict.holds.quiet, then_s, now_s
+        )
 
         awake_s = last.awake_s if last else now_s
         starting = now_s < awake_s + self.site.control.stale_after_s
@@ -114,9 +121,16 @@ class Controller:
         """What a restart needs, as JSON values."""
         return saved_state.save(self.budgets, self.safeguards, self._books, state)
 
-    def restore(self, saved: Mapping[str, Any]) -> State:
+    def new_names(self, saved: Mapping[str, Any]) -> dict[str, str]:
+        """The turbines of a saved state that this site file calls otherwise, by their old names."""
+        return saved_state.new_names(self.site, saved)
+
+    def restore(self, saved: Mapping[str, Any], from_copy: bool = False) -> State:
         """Go on from a saved state, also under a changed site file. The next step charges the gap."""
-        return saved_state.restore(self.budgets, self.safeguards, self._books, saved)
+        state = saved_state.restore(self.budgets, self.safeguards, self._books, saved)
+        return state._replace(
+            from_copy=state.memory is not None and (from_copy or saved.get("from_copy", False))
+        )
 
     def _resume(
         self, state: State, now_s: float
@@ -144,6 +158,18 @@ class Controller:
             for conduct, guard in zip(memory.conducts, guards, strict=True)
         )
         return then_s, memory._replace(conducts=conducts), None, ()
+
+    def _forgotten(self, conducts: Sequence[Conduct], snapshot: Snapshot) -> tuple[Conduct, ...]:
+        """Another run may have given any command. A stop is still ours only while a hold asks for it."""
+        holds = holds_in_force(self.turbines, self.safeguards, snapshot, night=False)
+        return tuple(
+            first_conduct(guard, snapshot.time_s)._replace(
+                own_stop=conduct.own_stop and holds.quiet.get(t) == self.turbines.stop,
+                foreign_stop=conduct.foreign_stop,
+                signalled=conduct.signalled,
+            )
+            for t, (conduct, guard) in enumerate(zip(conducts, self.safeguards.each, strict=True))
+        )
 
     def _presumed(self, conducts: Sequence[Conduct], snapshot: Snapshot) -> dict[int, int]:
         guards, readings = self.safeguards.each, snapshot.readings
@@ -187,29 +213,48 @@ class Controller:
         nights = [period for period in (ledger.period, ledger.next_period) if period.night]
         periods = [period for period in nights if period.start_s < now_s + safeguards.exposure_s]
         bound = self._dispatcher.bound(conducts, bool(periods), now_s)
-        wishes = self._dispatcher.wishes(snapshot, bound, bool(periods))
+        holds = holds_in_force(self.turbines, safeguards, snapshot, bool(periods))
         if not periods:
-            mode_t = overlaid(np.zeros_like(self.turbines.t), wishes, bound)
-            return mode_t, Verdict("day", bound, wishes, None, now_s, None)
+            mode_t = overlaid(np.zeros_like(self.turbines.t), holds.kept, bound)
+            return mode_t, Verdict("day", bound, holds, None, now_s, None)
 
         spent_b = np.zeros(self.budgets.count)
         if ledger.period.night:
             spent_b = (ledger.charged_b + self._books.doubt_b(seen, conducts, ledger))[: self.budgets.count]
         reserve = self._guarantee.reserve(then_s, now_s, periods, spent_b, conducts)
         if self.site.control.policy == "permit":
-            mode_t = overlaid(safeguards.permit_mode_t, wishes, bound)
-            return mode_t, Verdict("permit", bound, wishes, None, now_s, _shares(reserve, mode_t))
+            mode_t = overlaid(safeguards.permit_mode_t, holds.kept, bound)
+            return mode_t, Verdict("permit", bound, holds, None, now_s, _shares(reserve, mode_t))
+
+        untold = False
+        if ledger.period.night and ledger.unknown_b.any():
+            most_b = spent_b + ledger.unknown_b[: self.budgets.count]
+            with_unknown = self._guarantee.reserve(then_s, now_s, periods, most_b, conducts)
+            untold = not with_unknown.fits(overlaid(safeguards.fallback_t, holds.quiet, bound))
+            if not untold:
+                spent_b, reserve = most_b, with_unknown
 
         commanded_t = np.array([conduct.commanded for conduct in conducts])
+        holds = self._steering.holds_that_fit(holds, bound, commanded_t, reserve)
         heard_b = seen.total_b[: self.budgets.count]
         ahead = partial(self._guarantee.ahead, then_s, now_s, nights, spent_b, conducts, heard_b)
-        case = Situation(now_s, ledger, seen, averages, conducts, commanded_t, bound, wishes, reserve, ahead)
+        case = Situation(now_s, ledger, seen, averages, conducts, commanded_t, bound, holds, reserve, ahead)
+        if untold:
+            # Whatever the other run spent, it kept enough back for the fallback.
+            case = case._replace(
+                ledger=ledger._replace(unknown_b=0 * ledger.unknown_b),
+                bound=self._dispatcher.bound(conducts, True, now_s, let_go=True),
+                holds=Holds(holds.quiet, {}, {**holds.yielded, **holds.loud}, holds.refused),
+            )
+            mode_t = overlaid(safeguards.fallback_t, holds.quiet, case.bound)
+            mode_t = mode_t if reserve.fits(mode_t) else self._steering.rescue(case)
+            return mode_t, Verdict("fallback", case.bound, case.holds, None, now_s, _shares(reserve, mode_t))
         before = last.verdict if last else None
         if (
             before
             and before.plan
             and now_s < before.planned_s + REPLAN_S
-            and (before.wishes, before.bound) == (wishes, bound)
+            and (before.holds, before.bound) == (holds, bound)
         ):
             plan, planned_s = before.plan, before.planned_s
         else:
@@ -225,7 +270,7 @@ class Controller:
             plan = plan._replace(mode_t=admitted_t, review_s=0)
         # A rescue's modes are no plan: they may be ones that the policy must not choose.
         kept = plan if outcome == "budget" else None
-        return admitted_t, Verdict(outcome, case.bound, wishes, kept, planned_s, _shares(reserve, admitted_t))
+        return admitted_t, Verdict(outcome, case.bound, holds, kept, planned_s, _shares(reserve, admitted_t))
 
     def _steady_until(
         self,

@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
@@ -42,7 +42,8 @@ class CycleRunner:
     ) -> None:
         self.setup, self._clock, self._patience_s = setup, clock, patience_s
         self.field = setup.field(clock, patience_s)
-        recovered = recover(setup, reader, journal.checkpoint, clock.now())
+        recovered = recover(setup, journal, reader, clock.now())
+        self._journal = journal
         self._state = recovered.state
         self.recorder = Recorder(journal, reader, recovered.last_cycle_s)
         self.overrides = Overrides(journal, recovered.manual, recovered.planned)
@@ -65,7 +66,7 @@ class CycleRunner:
         self.cycles = self.missed_cycles = 0
         self.duration_s = 0.0
 
-        self._enter(setup)
+        self._enter(setup, recovered.new_names)
         self.recorder.owe(*recovered.orphans, Note(clock.now(), "service", {"event": "started"}))
         if not recovered.clean:
             message = "The service was started again after a crash, a kill or a power cut"
@@ -98,12 +99,13 @@ class CycleRunner:
         """Between two cycles. After an InputError all is as it was."""
         setup.require_name(self.setup.site.name)
         field = setup.field(self._clock, self._patience_s, self.field)
-        state = setup.controller.restore(self.setup.controller.save(self._state))
+        saved = self.setup.controller.save(self._state)
+        state = setup.controller.restore(saved)
         self.recorder.owe(*await self.field.close())
         if self.setup.outbox:
             self.setup.outbox.close()
         self.setup, self.field, self._state = setup, field, state
-        self._enter(setup)
+        self._enter(setup, setup.controller.new_names(saved))
         await self.start()
 
     async def cycle(self) -> None:
@@ -164,7 +166,7 @@ class CycleRunner:
             Cycle(status, image.readings, decision.orders, vitals),
             image.sensors,
             [*decision.periods, *events, *override_events],
-            checkpoint_of(setup, state, planned, reported),
+            checkpoint_of(setup, self._journal, state, planned, reported),
             setup.site.control,
         )
         self._state, self.overrides.planned = state, planned
@@ -203,10 +205,19 @@ class CycleRunner:
         self.board.announce(events)
         await self._in_thread(self._flush, *events)
 
-    def _enter(self, setup: Setup) -> None:
+    def _enter(self, setup: Setup, new_names: Mapping[str, str]) -> None:
         self.site_version = SiteVersion.of(self._clock.now(), setup.site, setup.text, setup.path.absolute())
         self.recorder.owe(self.site_version)
         self._carried.begin_again(self._clock.monotonic())
+        if events := self.overrides.rename(new_names, self._clock.now()):
+            # With the state that has the new names, or the next start would rename them once more.
+            checkpoint = checkpoint_of(
+                setup, self._journal, self._state, self.overrides.planned, self.reported
+            )
+            try:
+                self._journal.append(*events, checkpoint=checkpoint)
+            except JournalError:
+                self.recorder.owe(*events)
 
     def _flush(self, *records: Record) -> None:
         self.recorder.owe(*records)

@@ -1,7 +1,8 @@
 """The overrides in force: those that people set, and those that a part of the service wants."""
 
 import threading
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 
 from connectors.journal.writer import Journal
 from model.errors import InputError
@@ -64,6 +65,19 @@ class Overrides:
             self._journal.append(OverrideEvent(now_s, override, False, by))
             self._manual = {name: other for name, other in self._manual.items() if name != turbine}
             return True
+
+    def rename(self, new_names: Mapping[str, str], now_s: float) -> list[OverrideEvent]:
+        """People's overrides follow their turbines to new names. The caller journals the events."""
+        with self._mutex:
+            old = [o for o in self._manual.values() if o.turbine in new_names and o.until_s > now_s]
+            new = [replace(o, turbine=new_names[o.turbine]) for o in old]
+            staying = {name: o for name, o in self._manual.items() if name not in new_names}
+            self._manual = staying | {o.turbine: o for o in new}
+        return [
+            OverrideEvent(now_s, o, active, o.by)
+            for active, each in ((False, old), (True, new))
+            for o in each
+        ]
 
     def plan(
         self, wanted: Iterable[Override], now_s: float

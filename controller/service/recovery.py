@@ -2,9 +2,10 @@
 
 import logging
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from connectors.journal.reader import JournalReader
+from connectors.journal.writer import Journal
 from controller.decision.state import State
 from controller.service.setup import Setup
 from model.errors import InputError
@@ -22,6 +23,8 @@ class Recovered(NamedTuple):
     last_cycle_s: float | None
     manual: list[Override]
     planned: list[Override]
+    new_names: dict[str, str]
+    """The turbines that the site file has renamed since, by their old names."""
     faults: dict[str, tuple[Fault, ...]]
     acknowledgements: list[Acknowledgement]
     orphans: list[AlarmEvent]
@@ -31,23 +34,29 @@ class Recovered(NamedTuple):
 
 
 def checkpoint_of(
-    setup: Setup, state: State, planned: Iterable[Override], faults: Mapping[str, tuple[Fault, ...]]
+    setup: Setup,
+    journal: Journal,
+    state: State,
+    planned: Iterable[Override],
+    faults: Mapping[str, tuple[Fault, ...]],
 ) -> dict[str, object]:
     return {
         "site": setup.site.name,
         "time_s": state.time_s,
+        "file": journal.found.stamp(setup.site.control.cycle_s),
         "controller": setup.controller.save(state),
         "planned": list(planned),
         "faults": faults,
     }
 
 
-def recover(
-    setup: Setup, reader: JournalReader, checkpoint: Mapping[str, Any] | None, now_s: float
-) -> Recovered:
-    saved = checkpoint or {}
+def recover(setup: Setup, journal: Journal, reader: JournalReader, now_s: float) -> Recovered:
+    saved = journal.checkpoint or {}
     setup.require_name(saved.get("site", setup.site.name))
-    state = setup.controller.restore(saved["controller"]) if saved else setup.controller.start()
+    state, new_names = setup.controller.start(), {}
+    if saved:
+        state = setup.controller.restore(saved["controller"], journal.found.is_copy(saved.get("file")))
+        new_names = setup.controller.new_names(saved["controller"])
     planned = [Override(**override) for override in saved.get("planned", ())]
     alarms = [
         alarm for alarm in _readable("acknowledgements", reader.alarms) or () if alarm.cleared_s is None
@@ -60,6 +69,7 @@ def recover(
         saved.get("time_s"),
         [span.override for span in spans if span.ended_by is None and span.override not in planned],
         planned,
+        new_names,
         {source: tuple(Fault(**f) for f in faults) for source, faults in saved.get("faults", {}).items()},
         [alarm.acknowledgement for alarm in alarms if alarm.acknowledgement],
         [

@@ -23,6 +23,7 @@ ALARM_TERMS = {
     "measurement_due": Phrase("Measurement due"),
     "mode_not_permitted": Phrase("Mode louder than permitted"),
     "new_tone": Phrase("New tone"),
+    "past_unknown": Phrase("Spent budget unknown"),
     "not_following": Phrase("Command not followed"),
     "notify_failed": Phrase("Message not delivered"),
     "part_failed": Phrase("Part of the service failed"),

@@ -9,7 +9,10 @@ SEED = 0
 
 
 def test_faults_within_the_conditions_exceed_no_hour():
-    hours = Night(seed=SEED).run()
+    night = Night(seed=SEED)
+    hours = night.run()
+    assert night.starts_while_held == 0
+    assert max(hour.shortfall_db for hour in hours) <= 0.1
     assert not any(hour.broken_by or hour.stopped for hour in hours)
     assert max(hour.excess_db for hour in hours) <= 0
 

@@ -68,6 +68,14 @@ class Formulas:
             return np.hstack([plain * self.surcharge, directed])
         return (plain if self.use == "none" else directed) * self.surcharge
 
+    def rated_db(self, energy):
+        """The level that is held against each receiver's limit, from the farm's mean energy by budget."""
+        prior = [
+            0 if "farm_limit_db" in each else 10 ** (each.get("night_prior_load_db", -math.inf) / 10)
+            for each in self.data["receivers"]
+        ]
+        return 10 * np.log10(np.maximum(energy.reshape(-1, len(prior)).max(0) + prior, 1e-20))
+
     def loudest(self, name, mode):
         return self.energy(name, mode, math.nan, math.nan, math.nan)[0]
 

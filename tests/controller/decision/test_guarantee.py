@@ -1,12 +1,15 @@
 """No period is exceeded, whatever the site, the wind and the second at which the service dies."""
 
+import copy
 import random
+import time
 
 import pytest
 
 from controller.decision.budgets import Budgets
 from controller.decision.fixed_plans import fixed_plan, weibull_power_tm
 from model.acoustics.farm import FarmAcoustics
+from model.records.snapshot import Override
 from model.site.site import Site
 from tests.controller.decision.rig import Rig, at
 from tests.support.sites import site_data
@@ -101,6 +104,86 @@ def test_no_hour_is_exceeded_when_the_service_dies_at_a_random_second(seed):
     assert rig.share("2025-03-04 22:00") <= 1
     assert rig.share("2025-03-04 23:00") <= 1
     assert not any(level.exceeded for period in rig.periods for level in period.levels)
+
+
+def with_any_timings(data, draw):
+    """From the shortest to the longest that a site file may state. Short cycles get short periods."""
+    cycle_s = draw.choice([2, 5, 15, 30, 30, 60, 200, 600])
+    data["control"] |= {"cycle_s": cycle_s, "stale_after_s": draw.choice([cycle_s, 3 * cycle_s, 900, 5000])}
+    data["control"]["watchdog_s"] = None
+    for turbine in data["turbines"]:
+        longest = cycle_s >= 30 and draw.random() < 0.2
+        turbine["switch_s"] = draw.choice([0, 15, 60, 1800 if longest else 150])
+        turbine["watchdog_s"] = draw.choice([cycle_s, 2 * cycle_s, 3600 if longest else cycle_s + 60])
+    length_s = min(120 * cycle_s, 3600)
+    start, end = (time.strftime("%H:%M", time.gmtime(23 * 3600 + side * length_s)) for side in (-1, 1))
+    data["rules"]["night"] = {"from": start, "to": end}
+    return length_s
+
+
+def renamed(data, draw):
+    data = copy.deepcopy(data)
+    for entries in (data["turbines"], data["receivers"]):
+        names = [entry["name"] + draw.choice(["", "x"]) for entry in entries]
+        for entry, name in zip(entries, draw.sample(names, len(names)), strict=True):
+            entry["name"] = name
+    return data
+
+
+def mishap(rig, draw, backups):
+    """Something that happens to a farm, and breaks none of the guarantee's conditions."""
+    t = draw.randrange(len(rig.turbines))
+    turbine = rig.turbines[t]
+    match draw.choice(["cut", "mute", "unreadable", "bats", "hold", "hold", "death", "rename", "restore"]):
+        case "cut":
+            turbine.cut = not turbine.cut
+        case "mute":
+            turbine.mute = not turbine.mute
+        case "unreadable":
+            turbine.reports = {} if turbine.reports else {"mode": None}
+        case "bats":
+            turbine.held = not turbine.held
+            turbine.reports = {"external_stop": turbine.held}
+        case "hold":
+            mode = draw.choice(["stop", draw.choice(turbine.kind["modes"])["name"]])
+            others = tuple(each for each in rig.overrides if each.turbine != rig.names[t])
+            rig.overrides = (*others, Override(rig.names[t], mode, rig.now_s + 200 * rig.cycle_s, "Ada", ""))
+        case "death":
+            rig.alive = False
+        case "rename":
+            rig.restart(renamed(rig.data, draw))
+        case "restore":
+            rig.restore_backup(draw.choice(backups))
+
+
+@pytest.mark.parametrize("seed", range(100, 140))
+def test_no_mishap_within_the_conditions_exceeds_a_limit_or_bends_the_record(seed):
+    draw = random.Random(seed)
+    data = random_site(draw)
+    length_s = with_any_timings(data, draw)
+    dusk_s, cycle_s = at("2025-03-04 23:00") - length_s, data["control"]["cycle_s"]
+    lead_s = max(4 * cycle_s + 2 * each["switch_s"] + each["watchdog_s"] for each in data["turbines"])
+    rig = Rig(data, "2025-03-04 23:00")
+    rig.now_s = dusk_s - lead_s - cycle_s
+    for turbine in rig.turbines:
+        turbine.sample_cycles = draw.choice([1, 1, 3])
+    wind, yaw = hostile_wind(draw), draw.choice([0.0, 90.0])
+    rig.run(dusk_s, wind, yaw)
+    backups = [rig.saved()]
+    for time_s in sorted(draw.uniform(dusk_s, dusk_s + 2 * length_s) for _ in range(draw.randint(3, 12))):
+        rig.run(time_s, wind, yaw)
+        backups.append(rig.saved())
+        if not rig.alive:
+            rig.restart()
+        mishap(rig, draw, backups)
+    rig.run(dusk_s + 2 * length_s, wind, yaw).restart().run(rig.now_s + cycle_s, wind, yaw)
+
+    for start_s in (dusk_s, dusk_s + length_s):
+        assert (rig.energy(start_s, length_s) <= rig.formulas.allowed).all()
+    assert rig.starts_while_held == []
+    # The record rests on samples, so it follows a wind that changes at random only where they are many.
+    for period in rig.periods if cycle_s <= 30 else ():
+        assert not period.complete or rig.shortfall_db(period) <= 0.1
 
 
 def test_the_rig_notices_a_turbine_that_breaks_the_conditions():

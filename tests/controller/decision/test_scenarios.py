@@ -9,18 +9,8 @@ from controller.decision.step import Controller
 from model.errors import SiteError
 from model.records.alarm import Fault
 from model.records.snapshot import Override
-from tests.controller.decision.rig import Rig, at
+from tests.controller.decision.rig import ELEVEN, EVE, MIDNIGHT, TEN, Rig, at, site
 from tests.support.sites import make_site, site_data
-
-EVE = "2025-03-04 21:50"
-TEN, ELEVEN, MIDNIGHT = "2025-03-04 22:00", "2025-03-04 23:00", "2025-03-05 00:00"
-
-
-def site(first=None, second=None, control=None, **sections):
-    data = site_data(control={"cycle_s": 20} | (control or {}), **sections)
-    for turbine, changes in zip(data["turbines"], (first, second), strict=True):
-        turbine.update(changes or {})
-    return data
 
 
 def beats(rig, name, since):
