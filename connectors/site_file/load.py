@@ -65,7 +65,7 @@ def parse_site(text: str, path: Path, *, terrain: bool = True) -> Site:
             site = Site.model_validate(to_values(root, shape), context={"folder": path.absolute().parent})
             check_placement(site)
             site = with_ground(site)
-            return _with_mode_table(attach_terrain(site)) if terrain else site
+            return _with_attenuations(_with_mode_table(attach_terrain(site))) if terrain else site
         except SiteError as error:
             raise site_mistake(error, root) from None
         except ValidationError as error:
@@ -88,6 +88,17 @@ def located(path: Path) -> Iterator[None]:
             # The file has been changed or removed since it was loaded.
             mistake = Mistake(0, error.cause, error.remedy, error.key)
         raise _message(mistake, path) from None
+
+
+def _with_attenuations(site: Site) -> Site:
+    if (given := site.rules.attenuations) is None:
+        return site
+    from connectors.tables.attenuations import read_attenuations
+
+    rules = site.rules.model_copy(
+        update={"attenuations": given.with_rows(read_attenuations(site, given.file))}
+    )
+    return site.model_copy(update={"rules": rules})
 
 
 def _with_mode_table(site: Site) -> Site:

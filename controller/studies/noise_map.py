@@ -32,9 +32,10 @@ def write_map(
     grid = survey.grid(Frame.around(survey, margin_m or survey.margin_m(levels_db[0]), cells))
 
     whose = "the farm and its neighbours" if survey.with_neighbours else "the farm alone"
+    method = site.rules.propagation.replace("given", "iso9613_1996 (the receivers by the given attenuations)")
     caption = (
         f"{survey.kind.capitalize()} level of {whose}, {survey.height_m:g} m above the ground, "
-        f"by {site.rules.propagation} and {site.rules.standard}\n{str(scenario).capitalize()}"
+        f"by {method} and {site.rules.standard}\n{str(scenario).capitalize()}"
         + (". The sound power is an estimate" if estimated else "")
     )
     files = {"png": folder / "map.png", "geojson": folder / "map.geojson", "geotiff": folder / "map.tif"}

@@ -11,6 +11,7 @@ from controller.decision.fixed_plans import weibull_power_tm
 from controller.decision.safeguards import Safeguards
 from controller.studies.onboarding.draft import EXAMPLE_TYPE
 from model.acoustics.farm import FarmAcoustics
+from model.acoustics.propagation.ioa import unlisted_valleys
 from model.acoustics.surcharges import surcharge_db
 from model.arrays import Ints, to_db
 from model.errors import InputError
@@ -195,6 +196,11 @@ def _acoustic_warnings(site: Site) -> Iterator[str]:
         yield (
             f"ktn_db is above 2 for {_names(tonal)}. The rating adds a tonal penalty, but an authority may "
             "not accept so tonal a mode at all. Compare with the permit."
+        )
+    if valleys := list(unlisted_valleys(site)):
+        yield (
+            f"The ground is concave from {_names(valleys)}. If a path crosses a valley, list its turbine in "
+            "the receiver's across_valley."
         )
     if any(turbine.type.startswith(EXAMPLE_TYPE) for turbine in site.turbines):
         yield "The modes are the built-in example's, which are invented. Replace them with the data sheet's."

@@ -18,6 +18,8 @@ def basis(site: Site, _: Wording) -> Facts:
         "alternative": _("Alternative method (ISO 9613-2, clause 7.3.2)"),
         "iso9613_1996": _("ISO 9613-2:1996, general method"),
         "empa": _("Empa's method for wind turbines (2010)"),
+        "ioa_2013": _("ISO 9613-2 as the Institute of Acoustics' Good Practice Guide (2013) sets it"),
+        "given": _("Attenuations as given in the permit's study"),
     }
     facts = [
         (_("Standard"), _(site.standard.words.rule)),

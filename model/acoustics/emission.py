@@ -68,7 +68,8 @@ class Emission:
         self, site: Site, sources: Sequence[Source], *, surcharged: bool, penalised: bool = True
     ) -> None:
         types = [site.turbine_types[source.type] for source in sources]
-        lwa_alone = site.rules.propagation == "alternative"
+        given = site.rules.attenuations
+        lwa_alone = site.rules.propagation == "alternative" or (given is not None and not given.by_octave)
         self.broadband = lwa_alone or all(mode.spectrum_db is None for kind in types for mode in kind.modes)
         self.octaves_cb = (
             to_energy(REFERENCE_SPECTRUM_DB[None]) if self.broadband else np.eye(len(OCTAVES_HZ))

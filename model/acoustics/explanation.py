@@ -68,7 +68,9 @@ def explain(acoustics: FarmAcoustics, scenario: Scenario, period: TimeOfDay) -> 
     rows: list[list[PathTerms]] = [[] for _ in site.receivers]
     for t, (turbine, mode) in enumerate(zip(site.turbines, scenario.mode_t, strict=True)):
         if mode != acoustics.turbines.stop:
-            source = _SourceTerms(acoustics, turbine, [mode], scenario.wind_ms)
+            source = _SourceTerms(
+                acoustics, turbine, [mode], scenario.wind_ms, scenario.yaw_deg + turbine.yaw_offset_deg
+            )
             for r, row in enumerate(rows):
                 row.append(
                     source.at(r, acoustics.counts_tmr[t, mode, r], corrections_db[t, r], shadow_tr[t, r])
@@ -77,7 +79,7 @@ def explain(acoustics: FarmAcoustics, scenario: Scenario, period: TimeOfDay) -> 
         names = [mode.name for mode in site.type_of(neighbour).modes]
         modes = [m for m, name in enumerate(names) if period == "day" or neighbour.night_mode in (None, name)]
         if modes:
-            source = _SourceTerms(acoustics, neighbour, modes, np.nan)
+            source = _SourceTerms(acoustics, neighbour, modes, np.nan, np.nan)
             for r, row in enumerate(rows):
                 row.append(source.at(r, energy_r[r] > 0, np.zeros(len(_TERMS)), shadow=False))
     return rows
@@ -100,11 +102,13 @@ def _corrections_db(site: Site, scenario: Scenario) -> Floats:
 class _SourceTerms:
     """One turbine in the loudest of some modes, at one wind or else its loudest."""
 
-    def __init__(self, acoustics: FarmAcoustics, source: Source, modes: list[int], wind_ms: float) -> None:
+    def __init__(
+        self, acoustics: FarmAcoustics, source: Source, modes: list[int], wind_ms: float, direction_deg: float
+    ) -> None:
         self._site = site = acoustics.site
         self._source = source
         self._paths = Paths(Points.of([source]), acoustics.paths.receivers)
-        self._attenuation = attenuation(site, self._paths)
+        self._attenuation = attenuation(site, self._paths, direction_deg)
         self._mean_height_m_r = mean_height_m(self._paths, site.terrain.relief if site.terrain else None)[0]
 
         kind = site.turbine_types[source.type]
@@ -121,7 +125,7 @@ class _SourceTerms:
                 for m, _ in self._cases
             ]
         )
-        self._gain_rb = acoustics.gain_trb([source], self._paths)[0]
+        self._gain_rb = acoustics.gain_trb([source], self._paths, direction_deg)[0]
 
     def at(self, r: int, counted: bool, corrections_db: Floats, shadow: bool) -> PathTerms:
         permit_kb = self._source_kb * self._gain_rb[r] * to_energy(self._added_db_k.sum(axis=1))[:, None]

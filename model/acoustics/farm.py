@@ -40,6 +40,7 @@ _RECIPES: dict[Kind, _Recipe] = {
     "audible": _Recipe(rated=False, surcharged=False, corrected=True),
 }
 
+_ANY_SECTOR = -1
 # Covers the last bits by which two orders of the same arithmetic can differ.
 _ROUNDING_MARGIN = 1 + 1e-12
 
@@ -60,8 +61,13 @@ class FarmAcoustics:
         self.counts_tmr = self._own_counts()
         """False where the cut-off leaves a turbine out in a mode. The last mode is UNKNOWN."""
         self._cut_by_mode = bool((self.counts_tmr != self.counts_tmr[:, UNKNOWN, None]).any())
-        self._offset_rad_t = np.radians([turbine.yaw_offset_deg for turbine in site.turbines])
-        self._radiations: dict[Kind, Radiation] = {}
+        self.offset_deg_t = np.array([turbine.yaw_offset_deg for turbine in site.turbines], dtype=float)
+        """Added to a reported yaw, it gives where the wind comes from."""
+        self._offset_rad_t = np.radians(self.offset_deg_t)
+        self._radiations: dict[tuple[Kind, int], Radiation] = {}
+        given = site.rules.attenuations
+        self.edges_deg = np.array(given.edges_deg if given and self._receivers else [])
+        """The directions of the wind at which a given attenuation changes. Sector s ends at edge s."""
         if points is None:
             _ = self._weather  # traces the rays now, so that no cycle has to
 
@@ -81,13 +87,12 @@ class FarmAcoustics:
         `yaw_deg` as reported. What is UNKNOWN or NaN counts as the loudest that it could be, except that a
         NaN power is read from the mode's curve. With an UNKNOWN mode, `wind_ms` is the highest it could be.
         """
-        radiation = self._radiation(kind)
         mode, wind_ms = np.asarray(mode), np.asarray(wind_ms, dtype=float)
         if not _RECIPES[kind].corrected:
-            return self._counted(kind, mode, radiation.energy(mode, wind_ms))
+            return self._counted(kind, mode, self._carried(kind, mode, wind_ms, yaw_deg, 1.0))
         cos_tr = self.cos_tr(yaw_deg)
-        energy = radiation.energy(mode, wind_ms, np.fmin(cos_tr * cos_tr, 1.0) if radiation.directed else 1.0)
-        energy = self._counted(kind, mode, energy)
+        cos2_tr = np.fmin(cos_tr * cos_tr, 1.0) if self._radiation(kind).directed else 1.0
+        energy = self._counted(kind, mode, self._carried(kind, mode, wind_ms, yaw_deg, cos2_tr))
         if self._weather is None:
             return energy
         power_kw, low, high = (np.asarray(x, dtype=float) for x in (power_kw, shear_low, shear_high))
@@ -146,24 +151,40 @@ class FarmAcoustics:
             loudest_tmr *= self._counts(site.neighbours, gain_trb, at_night_tm)[:, :UNKNOWN]
         return (loudest_tmr * (at_night_tm | (period == "day"))[..., None]).max(axis=1)
 
-    def gain_trb(self, sources: Sequence[Source], paths: Paths) -> Floats:
+    def gain_trb(self, sources: Sequence[Source], paths: Paths, direction_deg: float = np.nan) -> Floats:
         """The share of each octave's sound power that arrives, by the permit's method."""
-        gain_db_trb = attenuation(self.site, paths).gain_db_trb
+        gain_db_trb = attenuation(self.site, paths, direction_deg).gain_db_trb
         index = {source.name: t for t, source in enumerate(sources)}
         for r, receiver in enumerate(self._receivers):
             for name in receiver.extra_db.keys() & index.keys():
                 gain_db_trb[index[name], r] += receiver.extra_db[name]
         return to_energy(gain_db_trb)
 
-    def _radiation(self, kind: Kind) -> Radiation:
-        if kind not in self._radiations:
-            self._radiations[kind] = self._radiate(_RECIPES[kind])
-        return self._radiations[kind]
+    def _carried(
+        self, kind: Kind, mode: Ints, wind_ms: Floats, yaw_deg: ArrayLike, cos2_tr: Floats | float
+    ) -> Floats:
+        energy = self._radiation(kind).energy(mode, wind_ms, cos2_tr)
+        if len(self.edges_deg):
+            facing_deg = np.add(yaw_deg, self.offset_deg_t) % 360
+            sector = np.searchsorted(self.edges_deg, facing_deg, side="right") % len(self.edges_deg)
+            sector[np.isnan(facing_deg)] = _ANY_SECTOR
+            for s in set(sector.flat):
+                in_sector = self._radiation(kind, s).energy(mode, wind_ms, cos2_tr)
+                energy = np.where((sector == s)[..., None], in_sector, energy)
+        return energy
 
-    def _radiate(self, recipe: _Recipe) -> Radiation:
+    def _radiation(self, kind: Kind, sector: int = _ANY_SECTOR) -> Radiation:
+        if (kind, sector) not in self._radiations:
+            gain_trb = self._gain_trb
+            if sector != _ANY_SECTOR:
+                gain_trb = self.gain_trb(self.site.turbines, self.paths, self.edges_deg[sector - 1] + 1e-6)
+            self._radiations[kind, sector] = self._radiate(_RECIPES[kind], gain_trb)
+        return self._radiations[kind, sector]
+
+    def _radiate(self, recipe: _Recipe, gain_trb: Floats) -> Radiation:
         site = self.site
         emission = Emission(site, site.turbines, surcharged=recipe.surcharged, penalised=recipe.rated)
-        gain_trb = self._gain_trb * self.counts_tmr[:, UNKNOWN, :, None] if recipe.rated else self._gain_trb
+        gain_trb = gain_trb * self.counts_tmr[:, UNKNOWN, :, None] if recipe.rated else gain_trb
         if not (recipe.corrected and "directivity" in site.rules.corrections.terms):
             return Radiation(emission, gain_trb)
         types = [site.type_of(turbine) for turbine in site.turbines]

@@ -21,13 +21,16 @@ class Points:
     y: Floats
     ground_m: Floats
     height_m: Floats
+    names: tuple[str, ...] = ()
+    """Where they are places of the site."""
 
     @classmethod
     def of(cls, places: Sequence[Source] | Sequence[Receiver]) -> Self:
         rows = [
             (p.x, p.y, p.ground_m, p.hub_height_m if isinstance(p, Source) else p.height_m) for p in places
         ]
-        return cls(*np.array(rows, dtype=float).reshape(-1, 4).T)
+        x, y, ground_m, height_m = np.array(rows, dtype=float).reshape(-1, 4).T
+        return cls(x, y, ground_m, height_m, tuple(place.name for place in places))
 
     @property
     def z_m(self) -> Floats:

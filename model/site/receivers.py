@@ -46,5 +46,7 @@ class Receiver(StandardReceiver, Placed):
     """Above the ground."""
     extra_db: dict[Name, Offset] = Field(default_factory=dict)
     """By turbine or neighbour: added to its level here, for reflections (+) or buildings (−)."""
+    across_valley: tuple[Name, ...] = ()
+    """Under `propagation: ioa_2013`: the turbines and neighbours whose path to here crosses a valley."""
     calibration_db: Calibration = Calibration()
     """Offsets to `expected_db` from a microphone at this receiver."""

@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from model.errors import SiteError
 from model.rating.standards import STANDARDS, StandardRules
 from model.section import NonNegative, Positive, Section
+from model.site.given_paths import Attenuations
 from model.site.mode_table import ModeTable
 
 Term = Literal["directivity", "refraction", "stability"]
@@ -15,10 +16,13 @@ GroundFactor = _Porosity | tuple[_Porosity, _Porosity, _Porosity]
 Sigma = Annotated[float, Field(ge=0, le=10)]
 
 _METHODS_OF_KEY = {
+    "attenuations": ("given",),
+    "receiver_height_m": ("ioa_2013",),
+    "valley_db": ("ioa_2013",),
     "c0_db": ("alternative", "iso9613_1996"),
-    "ground_factor": ("iso9613_1996",),
-    "air": ("iso9613_1996", "empa"),
-    "screening_max_db": ("iso9613_1996", "empa"),
+    "ground_factor": ("iso9613_1996", "ioa_2013"),
+    "air": ("iso9613_1996", "empa", "ioa_2013"),
+    "screening_max_db": ("iso9613_1996", "empa", "ioa_2013"),
 }
 
 
@@ -56,16 +60,22 @@ class Air(Section):
 class Rules(StandardRules):
     standard: str = Field("ta_laerm", json_schema_extra={"enum": [*STANDARDS]})
     """The rule by which levels are rated. It sets the night, the rating periods and the usual limits."""
-    propagation: Literal["interim", "alternative", "iso9613_1996", "empa"] = "interim"
-    """The permit's method."""
+    propagation: Literal["interim", "alternative", "iso9613_1996", "empa", "ioa_2013", "given"] = "interim"
+    """The permit's method. `ioa_2013` is British practice, and `given` reads `attenuations`."""
+    attenuations: Attenuations | None = None
+    """For `given`: each path's attenuation from the permit's study."""
     c0_db: float = Field(0, ge=0, le=5)
     """The factor C0 in Cmet, for `alternative` and `iso9613_1996`."""
     ground_factor: GroundFactor = 0.5
-    """G for `iso9613_1996`: 0 is hard, 1 porous. Or three: at the source, between, at the receiver."""
+    """G of ISO 9613-2: 0 is hard, 1 porous. Or three: at the source, between, at the receiver."""
     air: Air | None = None
-    """For `iso9613_1996` (by default 10 °C and 70 %) and `empa` (8 °C and 76 %)."""
+    """For `iso9613_1996` and `ioa_2013` (by default 10 °C and 70 %) and `empa` (8 °C and 76 %)."""
     screening_max_db: NonNegative | None = None
-    """Caps the screening by terrain, for `iso9613_1996` and `empa`."""
+    """Caps the screening by terrain, for `iso9613_1996`, `empa` and `ioa_2013` (by default 2 dB)."""
+    receiver_height_m: float | None = Field(4, ge=0, le=300)
+    """For `ioa_2013`: the height at which every receiver is computed. null for each one's own."""
+    valley_db: float | None = Field(None, ge=0, le=10)
+    """For `ioa_2013`: what a receiver's `across_valley` adds. By default 3 dB, over hard ground 1.5."""
     uncertainty: Uncertainty = Uncertainty()
     """A type, a mode or a turbine may replace each value."""
     corrections: Corrections = Corrections()
@@ -91,4 +101,7 @@ class Rules(StandardRules):
                     f"the method {self.propagation} has no use for {key}",
                     f"Remove it, or set propagation to {' or '.join(methods)}.",
                 )
+        if self.propagation == "given" and self.attenuations is None:
+            remedy = "Name the study's table: attenuations: {file: paths.csv}"
+            raise SiteError(("propagation",), "the method given needs attenuations", remedy)
         return self

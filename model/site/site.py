@@ -26,7 +26,7 @@ from model.site.signal_maps import SignalMap
 from model.site.surroundings import Mast, Neighbour, Terrain, check_acoustics
 from model.site.tariff import Tariff
 from model.site.turbine_types import TurbineType
-from model.site.turbines import Turbine
+from model.site.turbines import Source, Turbine
 
 
 class Site(Named):
@@ -91,7 +91,7 @@ class Site(Named):
     def nights(self) -> Nights:
         return self.standard.nights
 
-    def type_of(self, turbine: Turbine | Neighbour) -> TurbineType:
+    def type_of(self, turbine: Source) -> TurbineType:
         return self.turbine_types[turbine.type]
 
     def switch_s(self, turbine: Turbine) -> float:

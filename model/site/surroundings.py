@@ -103,10 +103,18 @@ def _check_limit(site: "Site", index: int, receiver: Receiver) -> None:
 
 def _check_paths(site: "Site", index: int, receiver: Receiver) -> None:
     sources = {source.name: source for source in (*site.turbines, *site.neighbours)}
-    for name in receiver.extra_db:
+    if receiver.across_valley and site.rules.propagation != "ioa_2013":
+        raise SiteError(
+            ("receivers", index, "across_valley"),
+            f"the method {site.rules.propagation} has no valley correction",
+            "Set rules.propagation to ioa_2013, or add the decibels under extra_db.",
+        )
+    named: dict[tuple[str, str | int], str] = {("extra_db", name): name for name in receiver.extra_db}
+    named |= {("across_valley", n): name for n, name in enumerate(receiver.across_valley)}
+    for key, name in named.items():
         if name not in sources:
             raise SiteError(
-                ("receivers", index, "extra_db", name),
+                ("receivers", index, *key),
                 f"{name!r} is neither a turbine nor a neighbour",
                 f"Use one of: {', '.join(sources)}.",
             )
