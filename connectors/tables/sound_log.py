@@ -17,13 +17,16 @@ from connectors.tables.table import Table
 from connectors.tables.times import DATE_NAMES, TIME_NAMES
 from model.arrays import Floats
 from model.errors import InputError
-from model.measurement.sound_log import SoundLog
+from model.measurement.sound_log import PERCENTILE_NAMES, PERCENTILE_SIGNALS, SoundLog
 from model.measurement.third_octaves import a_weighting_db
 from model.site.table_format import TableFormat
 
 Weighting = Literal["Z", "A"]
 
 _LEVEL_NAMES = ("laeq_db", "LAeq", "LEQ dB -A", "LAFeq", "Leq", "leq_db", "level_db", "level", "dBA", "Pegel")
+_PERCENTILE_NAMES = ("LA90", "LAF90", "L90", "la90_db", "LA50", "LAF50", "L50", "l50_db")
+# Of a heading's key, such as that of `LAF90.0%` or `LA90,10min dB(A)`.
+_PERCENTILE = re.compile(r"(?:level)?la?[fs]?(50|90)(?: 0)?(?:t| \d+(?:min|s))?(?:db)?a?")
 _FREQUENCY_NAMES = ("frequency_hz", "frequency", "band_hz", "band", "Hz", "Frequenz")
 _BESIDE = {
     "rain": Wanted(
@@ -50,20 +53,37 @@ class ReadSound:
 
 
 def read_sound(
-    paths: Sequence[Path], form: TableFormat, weighting: Weighting = "Z", *, needs_level: bool = True
+    paths: Sequence[Path],
+    form: TableFormat,
+    weighting: Weighting = "Z",
+    *,
+    needs_level: bool = True,
+    percentile: int | None = None,
 ) -> ReadSound:
-    """`weighting` is that of the third octaves whose heading does not state it."""
+    """`weighting` is that of the third octaves whose heading does not state it.
+
+    A log that has the `percentile` needs no LAeq.
+    """
 
     def wanted(table: Table) -> dict[str, Wanted]:
+        percentiles = _percentile_columns(table)
         columns = _BESIDE | _OF_THE_TURBINE | _band_columns(table, weighting)
+        columns |= {PERCENTILE_SIGNALS[n]: Wanted((name,), _AUDIBLE_DB) for n, name in percentiles.items()}
         level = _level_column(table)
         if level and weighting_of(table, level, "A" if needs_level else "ACZ") in ("A", None):
             return columns | {"laeq_db": Wanted((level,), _AUDIBLE_DB)}
-        if needs_level:
-            raise table.lacks("LAeq", *_LEVEL_NAMES)
-        return columns
+        if not needs_level or percentile in percentiles:
+            return columns
+        needed = PERCENTILE_NAMES[percentile] if percentile else "LAeq"
+        if percentiles:
+            raise InputError(
+                f"holds {' and '.join(percentiles.values())}, but this measurement needs the {needed}",
+                f"Export the {needed} from the meter. One cannot be worked out from the other.",
+                table.name,
+            )
+        raise table.lacks(needed, *_LEVEL_NAMES)
 
-    series, report = read_series(paths, wanted, form, expect=_LEVEL_NAMES)
+    series, report = read_series(paths, wanted, form, expect=(*_LEVEL_NAMES, *_PERCENTILE_NAMES))
     values, unknown_n = series.values, np.full(len(series.time_s), np.nan)
     bands: dict[float, Floats] = {}
     for key, level_db_n in values.items():
@@ -80,9 +100,10 @@ def read_sound(
         marked_n=values["marked"] > 0 if "marked" in values else None,
         bands_hz=bands_hz,
         bands_db_nb=np.array([bands[hz] for hz in bands_hz]).reshape(len(bands_hz), len(unknown_n)).T,
+        percentiles_db={n: values[key] for n, key in PERCENTILE_SIGNALS.items() if key in values},
     )
-    if needs_level and np.isnan(log.laeq_db_n).all():
-        raise InputError("holds no level between 0 and 140 dB", "Check its LAeq column.", report.files[0])
+    if needs_level and np.isnan(log.percentiles_db.get(percentile or 0, log.laeq_db_n)).all():
+        raise InputError("holds no level between 0 and 140 dB", "Check its level's column.", report.files[0])
     return ReadSound(log, {key: values[key] for key in _OF_THE_TURBINE if key in values}, report)
 
 
@@ -122,6 +143,14 @@ def _level_column(table: Table) -> str | None:
     others = [name for name in table.columns if name and name not in timed]
     in_db = len(others) == 1 and re.search(r"db|sound|noise|spl", others[0], re.IGNORECASE)
     return others[0] if in_db and others[0] in broadband and not is_other_measure(others[0]) else None
+
+
+def _percentile_columns(table: Table) -> dict[int, str]:
+    return {
+        int(found[1]): name
+        for name in reversed(table.columns)
+        if (found := _PERCENTILE.fullmatch(key_of(name))) and weighting_of(table, name, "ACZ") in ("A", None)
+    }
 
 
 def _band_columns(table: Table, weighting: Weighting) -> dict[str, Wanted]:

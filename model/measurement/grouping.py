@@ -17,15 +17,19 @@ def group_means(group_n: Ints, value_n: Floats, weight_n: Floats, groups: int = 
 
 def group_medians(group_n: Ints, value_n: Floats, groups: int = 0) -> Floats:
     """The median of each group; NaN for an empty one."""
+    return group_quantiles(group_n, value_n, 0.5, groups)
+
+
+def group_quantiles(group_n: Ints, value_n: Floats, quantile: float, groups: int = 0) -> Floats:
+    """Linear between the two nearest values of each group; NaN for an empty one."""
     count = np.bincount(group_n, minlength=groups)
-    first = np.cumsum(count) - count
-    ordered = value_n[np.lexsort((value_n, group_n))]
-    medians = np.full(len(count), np.nan)
     filled = count > 0
-    medians[filled] = (
-        ordered[(first + (count - 1) // 2)[filled]] + ordered[(first + count // 2)[filled]]
-    ) / 2
-    return medians
+    place = (np.cumsum(count) - count + quantile * (count - 1))[filled]
+    ordered = value_n[np.lexsort((value_n, group_n))]
+    below, above = ordered[np.floor(place).astype(np.intp)], ordered[np.ceil(place).astype(np.intp)]
+    quantiles = np.full(len(count), np.nan)
+    quantiles[filled] = np.where(below == above, below, below * (1 - place % 1) + above * (place % 1))
+    return quantiles
 
 
 def robust_sd(residual_n: Floats) -> float:

@@ -7,6 +7,9 @@ import numpy as np
 
 from model.arrays import Bools, Floats
 
+PERCENTILE_NAMES = {50: "L50", 90: "LA90"}
+PERCENTILE_SIGNALS = {50: "l50_db", 90: "la90_db"}
+
 
 @dataclass(frozen=True)
 class SoundLog:
@@ -22,6 +25,8 @@ class SoundLog:
     bands_hz: tuple[float, ...] = ()
     bands_db_nb: Floats = field(default_factory=lambda: np.empty((0, 0)))
     """Unweighted third octaves."""
+    percentiles_db: dict[int, Floats] = field(default_factory=dict)
+    """The A-weighted level that is exceeded for so many per cent of each interval, if the meter gives it."""
 
     @property
     def end_s(self) -> float:
@@ -29,5 +34,8 @@ class SoundLog:
 
     def raised_by(self, correction_db: float) -> Self:
         return replace(
-            self, laeq_db_n=self.laeq_db_n + correction_db, bands_db_nb=self.bands_db_nb + correction_db
+            self,
+            laeq_db_n=self.laeq_db_n + correction_db,
+            bands_db_nb=self.bands_db_nb + correction_db,
+            percentiles_db={share: db_n + correction_db for share, db_n in self.percentiles_db.items()},
         )

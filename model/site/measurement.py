@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class Microphone(Named):
-    """Its live signals are `laeq_db` and, optionally, `rain` and third octaves such as `band_125_db`."""
+    """Its live signals are `laeq_db` and, optionally, `la90_db`, `l50_db`, `rain` and `band_125_db` etc."""
 
     receiver: Name
     """The receiver at which it stands."""

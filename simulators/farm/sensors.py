@@ -11,6 +11,7 @@ from model.site.link_checks import BAND
 from model.site.site import Site
 from simulators.farm.weather import Conditions
 
+_UNDER_LAEQ_DB = {"l50_db": 0.0, "la90_db": 2.0}
 _SCATTER_DB = 1.5
 # Subtracted from normally scattered levels, it leaves their energy mean unchanged.
 _SCATTER_BIAS_DB = math.log(10) / 20 * _SCATTER_DB**2
@@ -63,7 +64,9 @@ class Microphones:
         )
         values = {"laeq_db": level_db, "rain": 0.0}
         for name in device.inputs:
-            if band := BAND.fullmatch(name):
+            if name in _UNDER_LAEQ_DB:
+                values[name] = level_db - _UNDER_LAEQ_DB[name]
+            elif band := BAND.fullmatch(name):
                 values[name] = level_db + _band_db(float(band[1]), microphone.band_weighting == "A")
         return values
 

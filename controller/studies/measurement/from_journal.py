@@ -12,7 +12,7 @@ import numpy as np
 from model.acoustics.shear import MastSeries, exponent
 from model.arrays import Floats, to_db, to_energy
 from model.measurement.operation import FarmRecord
-from model.measurement.sound_log import SoundLog
+from model.measurement.sound_log import PERCENTILE_SIGNALS, SoundLog
 from model.measurement.third_octaves import nominal_hz
 from model.records.interval import INTERVAL_S, Interval
 from model.records.recording import Recording
@@ -30,7 +30,8 @@ _WHOLLY = 0.99
 class Levels:
     """Collects a microphone's raw rows. Months of them must fit beside the live service, hence the arrays."""
 
-    def __init__(self, interval_s: float) -> None:
+    def __init__(self, interval_s: float | None = None) -> None:
+        """Without an interval, it is the usual time between two rows."""
         self._interval_s = interval_s
         self._time_s = array("d")
         self._signals: defaultdict[str, tuple[array[int], array[float]]] = defaultdict(
@@ -62,7 +63,11 @@ class Levels:
         bands_hz = tuple(sorted(bands))
         bands_db_nb = np.array([column(bands[hz]) for hz in bands_hz]).reshape(len(bands_hz), len(time_s_n)).T
         rain_n = column("rain") > 0 if "rain" in self._signals else None
-        return SoundLog(time_s_n, self._interval_s, column("laeq_db"), rain_n, None, bands_hz, bands_db_nb)
+        percentiles_db = {n: column(key) for n, key in PERCENTILE_SIGNALS.items() if key in self._signals}
+        interval_s = self._interval_s or float(np.median(np.diff(time_s_n, append=time_s_n[-1] + 1)))
+        return SoundLog(
+            time_s_n, interval_s, column("laeq_db"), rain_n, None, bands_hz, bands_db_nb, percentiles_db
+        )
 
 
 def from_intervals(
@@ -113,6 +118,17 @@ def from_statuses(
                 values_snt[:, n, t] = [getattr(turbine, signal) for signal in _SIGNALS]
                 mode_nt[n, t] = turbines.mode_index[t].get(turbine.mode or "", UNKNOWN)
     return FarmRecord(replace(Recording(start_s, step_s, *values_snt), mode_nt=mode_nt))
+
+
+def sample_by_sample(readings: Iterable[SensorReading]) -> SoundLog | None:
+    """The broadband levels as the meter sent them, since a percentile cannot be taken from means."""
+    levels, signals = Levels(), ("laeq_db", "rain", *PERCENTILE_SIGNALS.values())
+    for reading in readings:
+        if reading.sampled_s is not None and reading.kind == "microphone":
+            levels.add(
+                reading.sampled_s, {key: reading.values[key] for key in signals if key in reading.values}
+            )
+    return levels.log()
 
 
 def by_the_minute(readings: Iterable[SensorReading]) -> SoundLog | None:

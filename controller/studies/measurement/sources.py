@@ -11,7 +11,12 @@ from connectors.journal.reader import JournalReader
 from connectors.tables.mast import read_mast
 from connectors.tables.scada import read_scada
 from connectors.tables.sound_log import ReadSound, Weighting, read_sound
-from controller.studies.measurement.from_journal import by_the_minute, from_intervals, from_statuses
+from controller.studies.measurement.from_journal import (
+    by_the_minute,
+    from_intervals,
+    from_statuses,
+    sample_by_sample,
+)
 from controller.studies.measurement.names import microphones_at, modes_named, receiver_of
 from controller.studies.report.history import SiteHistory
 from model.acoustics.farm import FarmAcoustics
@@ -100,10 +105,12 @@ class Reader:
         self._say([Phrase("read the cycles of {file}", file=self._journal.path)])
         return from_statuses(self._turbines, self._journal.statuses(*span, every_s=step_s), *span, step_s)
 
-    def sound(self, name: str, paths: Sequence[Path], *, finely: bool = False) -> SoundLog:
+    def sound(
+        self, name: str, paths: Sequence[Path], *, finely: bool = False, percentile: int | None = None
+    ) -> SoundLog:
         """The log at a receiver or of a microphone. Without files, call `farm` first."""
         if paths:
-            read, lines = read_log(self._site, self._sources, paths, name)
+            read, lines = read_log(self._site, self._sources, paths, name, percentile=percentile)
             self._say(lines)
             return read.log
         heard = [one for one in microphones_at(self._site, name) if one.name in self._journalled]
@@ -114,7 +121,7 @@ class Reader:
         log = self._journalled[heard[0].name]
         if finely:
             readings = self._journal.sensor_readings(*self._span(self._journal), heard[0].name)
-            log = by_the_minute(readings) or log
+            log = (sample_by_sample if percentile else by_the_minute)(readings) or log
         meter = meter_at(self._site, self._sources, heard[0].name)
         if meter.weighting == "A":
             log = replace(log, bands_db_nb=log.bands_db_nb - a_weighting_db(log.bands_hz))
@@ -188,13 +195,13 @@ def meter_at(site: Site | None, sources: Sources, at: str | None) -> Meter:
 
 def read_log(
     site: Site | None, sources: Sources, paths: Sequence[Path], at: str | None = None,
-    *, needs_level: bool = True,
+    *, needs_level: bool = True, percentile: int | None = None,
 ) -> tuple[ReadSound, list[str]]:  # fmt: skip
     """Also says what was read. A log without a zone is in the site's."""
     zone = sources.form.timezone or (site.timezone if site else "UTC")
     form = sources.form.model_copy(update={"timezone": zone})
     meter = meter_at(site, sources, at)
-    read = read_sound(paths, form, meter.weighting, needs_level=needs_level)
+    read = read_sound(paths, form, meter.weighting, needs_level=needs_level, percentile=percentile)
     return replace(read, log=read.log.raised_by(meter.correction_db)), read.report.lines() + meter.lines()
 
 

@@ -35,7 +35,7 @@ def test_the_level_is_found_under_its_usual_headings(tmp_path, heading):
 
 @pytest.mark.parametrize("heading", ["LAFmax dB", "LA90 dB", "LCeq dB", "Level (L90)", "temperature"])
 def test_another_measure_is_not_taken_for_the_level(tmp_path, heading):
-    with pytest.raises(InputError, match="has no column 'LAeq'"):
+    with pytest.raises(InputError, match=r"has no column 'LAeq'|needs the LAeq"):
         read(tmp_path, f"time,{heading}\n2026-01-01 00:00,41.5\n2026-01-01 00:10,42\n")
 
 
