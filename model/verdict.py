@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import groupby
 from typing import Any, Literal, get_args
 
-from model.records.evidence import Evidence, Running
+from model.records.evidence import Evidence
 from model.records.night import Night, is_assumed
 from model.records.replay import ReplayResult
 from model.site.site import Site
@@ -80,8 +80,8 @@ def judge_journal(evidence: Evidence) -> Verdict:
     return judge(
         [night if night.end_s <= evidence.made_s else _so_far(night) for night in evidence.nights],
         running=evidence.provisional,
-        above_permitted_s=Running.total(evidence.by_turbine().values()).above_permitted_s,
-        unknown_mode_s=evidence.restricted.unknown_s,
+        above_permitted_s=evidence.audit.above_permitted_s,
+        unknown_mode_s=evidence.audit.unproven_s,
     )
 
 

@@ -1,6 +1,7 @@
 """The journal's records as InfluxDB's lines."""
 
 from collections.abc import Iterator, Mapping
+from typing import get_args
 
 from influxdb_client import Point
 
@@ -10,6 +11,7 @@ from model.rating.rated_period import RatedPeriod
 from model.records.alarm import AlarmEvent
 from model.records.cycle import Cycle, SensorBatch
 from model.records.decision import Delivery
+from model.records.energy import OtherLoss
 from model.records.interval import Interval
 from model.site.site import Site
 
@@ -19,8 +21,10 @@ _Point = tuple[str, Mapping[str, str | None], float, Fields]
 _NS_PER_MS = 1_000_000
 _TURBINE = (
     "wind_ms", "power_kw", "yaw_deg", "rotor_rpm", "loss_kw", "stale", "heartbeat", "above_permitted",
-    "external_stop", "mode", "commanded", "reason", "binding_receiver",
+    "external_stop", "mode", "commanded", "reason", "binding_receiver", "assumed_mode", "other_loss",
+    "other_loss_kw",
 )  # fmt: skip
+_BREACH = ("mode", "permitted", "proof", "line", "condition", "wind_ms", "direction_deg", "power_kw")
 _RECEIVER = ("permit_db", "expected_db", "limit_db", "period_db", "budget_used", "budget_reserved")
 
 
@@ -49,10 +53,7 @@ def _points(entry: Entry, site: Site) -> Iterator[_Point]:
         case RatedPeriod():
             yield from _period(record)
         case Interval():
-            for turbine in record.turbines:
-                fields = _pick(turbine, "energy_kwh", "lost_kwh", "stale_s", "above_permitted_s")
-                fields |= _pick(record, "seen_s", "night_s")
-                yield "energy", {"turbine": turbine.name}, record.start_s, fields
+            yield from _interval(record)
         case Delivery():
             yield (
                 "command",
@@ -75,7 +76,8 @@ def _cycle(cycle: Cycle, entry: Entry) -> Iterator[_Point]:
     status = cycle.status
     night = _pick(status, "night")
     for turbine in status.turbines:
-        yield "turbine", {"turbine": turbine.name}, status.time_s, _pick(turbine, *_TURBINE) | night
+        permit = _pick(turbine.permit, "finding", "permitted") if turbine.permit else {}
+        yield "turbine", {"turbine": turbine.name}, status.time_s, _pick(turbine, *_TURBINE) | permit | night
     for receiver in status.receivers:
         yield "receiver", {"receiver": receiver.name}, status.time_s, _pick(receiver, *_RECEIVER) | night
     fields = _pick(status, "fits", "night", "shear") | cycle.vitals._asdict()
@@ -83,6 +85,20 @@ def _cycle(cycle: Cycle, entry: Entry) -> Iterator[_Point]:
     fields["stale_turbines"] = sum(turbine.stale for turbine in status.turbines)
     # Kept on another machine, the chain's hash shows a journal that was rewritten as a whole.
     yield "service", {}, status.time_s, fields | {"journal_seq": entry.seq, "journal_hash": entry.hash}
+
+
+def _interval(interval: Interval) -> Iterator[_Point]:
+    for turbine in interval.turbines:
+        fields = _pick(turbine, "energy_kwh", "lost_kwh", "stale_s", "above_permitted_s")
+        fields |= _pick(interval, "seen_s", "night_s")
+        if (lost_kwh := turbine.other_lost_kwh) is not None:
+            fields |= {f"lost_{cause}_kwh": lost_kwh.get(cause, 0) for cause in get_args(OtherLoss)}
+        if finding_s := turbine.finding_s:
+            fields["unproven_s"] = finding_s.get("unknown", 0) + finding_s.get("consistent", 0)
+        yield "energy", {"turbine": turbine.name}, interval.start_s, fields
+        for breach in turbine.breaches:
+            fields = _pick(breach, *_BREACH) | {"duration_s": breach.seconds}
+            yield "breach", {"turbine": turbine.name}, breach.start_s, fields
 
 
 def _period(period: RatedPeriod) -> Iterator[_Point]:

@@ -39,6 +39,7 @@ _HISTORY: dict[Listing, tuple[str, Callable[[Tables, float, float], Iterable[row
     Listing("levels", rows.LevelRow, "receiver", "hour"): ("Receivers in every cycle", Tables.levels),
     Listing("commands", rows.CommandRow, "turbine", "31 days"): ("Mode commands", Tables.commands),
     Listing("alarms", rows.AlarmRow, "subject", "31 days"): ("Alarms that were active", Tables.alarms),
+    Listing("breaches", rows.BreachRow, "turbine", "31 days"): ("Breaches of the permit", Tables.breaches),
     Listing("overrides", rows.OverrideRow, "turbine", "31 days"): ("Overrides that held", Tables.overrides),
 }
 

@@ -5,6 +5,8 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict
 
 from model.records.alarm import Severity
+from model.records.audit import Finding, Proof
+from model.records.energy import OtherLoss
 from model.records.status import Reason
 
 
@@ -49,12 +51,16 @@ class TurbineRow(Row):
     """The vector mean of the reported yaw."""
     energy_kwh: float
     lost_kwh: float
-    """Against the first mode in the same wind."""
+    """To noise control, against the first mode in the same wind."""
     stale_s: float
     above_permitted_s: float
     external_stop_s: float
     mode_s: dict[str, float]
     """Seconds by active mode. The empty name is an unknown mode."""
+    finding_s: dict[Finding, float] | None
+    """Seconds by what is known of its mode against the permitted one."""
+    other_lost_kwh: dict[OtherLoss, float] | None
+    """By cause: a person's hold, a measurement campaign, another system's stop."""
 
 
 class ReceiverRow(Row):
@@ -141,6 +147,28 @@ class AlarmRow(Row):
     acknowledged: str | None
     acknowledged_by: str | None
     comment: str | None
+
+
+class BreachRow(Row):
+    """A stretch in which a turbine ran louder than the permit allows."""
+
+    start: str
+    end: str
+    turbine: str
+    label: str | None
+    duration_s: float
+    mode: str | None
+    permitted: str
+    proof: Proof
+    """What shows the breach."""
+    wind_ms: float | None
+    """The mean by which the table was looked up; the same for the direction."""
+    direction_deg: float | None
+    power_kw: float | None
+    line: int | None
+    """The broken row's line in the mode table; null for `loudest_night_mode`."""
+    condition: str
+    """When that row holds."""
 
 
 class OverrideRow(Row):

@@ -1,6 +1,7 @@
 """The journal's records as rows."""
 
 from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any
 
 from anyio import from_thread
@@ -8,8 +9,10 @@ from anyio import from_thread
 from connectors.journal.reader import JournalReader
 from controller.api import rows
 from controller.api.times import DAY_S
+from controller.studies.report.gather import intervals
 from model.iso_time import write_time
 from model.records.action import Alarm, OverrideSpan
+from model.records.audit import joined
 from model.site.site import Site
 
 _WEEK_S = 7 * DAY_S
@@ -20,7 +23,7 @@ class Tables:
 
     def __init__(self, site: Site, journal: JournalReader) -> None:
         self._journal = journal
-        self._zone = site.zone
+        self._site, self._zone = site, site.zone
         self._turbine_labels = {turbine.name: turbine.label for turbine in site.turbines}
         self._receiver_labels = {receiver.name: receiver.label for receiver in site.receivers}
 
@@ -37,6 +40,14 @@ class Tables:
             shared = self._span(interval) | {"seen_s": interval.seen_s}
             for turbine in interval.turbines:
                 yield rows.TurbineRow(**shared, **self._turbine(turbine.name), **turbine._asdict())
+
+    def breaches(self, start_s: float, end_s: float) -> Iterator[rows.BreachRow]:
+        records = intervals(self._journal, self._site, start_s, end_s)
+        for breach in joined(
+            part for each in records for turbine in each.turbines for part in turbine.breaches
+        ):
+            values = asdict(breach) | self._span(breach) | self._turbine(breach.turbine)
+            yield rows.BreachRow(**values, duration_s=round(breach.seconds, 3))
 
     def receivers(self, start_s: float, end_s: float) -> Iterator[rows.ReceiverRow]:
         for interval in self._journal.intervals(start_s, end_s):

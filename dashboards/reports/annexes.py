@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from dashboards.reports.audit import BREACH_COLUMNS, breach_rows
 from dashboards.reports.levels import coverage_terms
 from dashboards.reports.wording import Wording
 from model.iso_time import write_time
@@ -50,6 +51,11 @@ class Annexes:
                 _("night turbine label recorded_min above_permitted_min unknown_mode_min energy_kwh "
                   "lost_kwh"),
                 self._turbines(),
+            ),
+            table(
+                "breaches.csv", _("each breach of a permitted mode"),
+                _(BREACH_COLUMNS),
+                breach_rows(self._evidence.audit.breaches, self._evidence.turbines, _.zone),
             ),
             table(
                 "modes.csv", _("each turbine's minutes in each mode, by night"),

@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from dashboards.reports.alarms import alarm_term
+from dashboards.reports.audit import audit_context
 from dashboards.reports.axis import Axis
 from dashboards.reports.basis import Facts, basis
 from dashboards.reports.course import Course
@@ -16,7 +17,7 @@ from dashboards.reports.page import render_page
 from dashboards.reports.plot import Plot
 from dashboards.reports.summary import finding, title_of
 from dashboards.reports.wording import Wording
-from model.records.evidence import Evidence, Running
+from model.records.evidence import Applied, Evidence, Running
 
 
 class Annex(NamedTuple):
@@ -37,18 +38,14 @@ def render_report(evidence: Evidence, annexes: Sequence[Annex], wording: Wording
         evidence=evidence,
         title=title_of(evidence.scope, wording),
         finding=finding(evidence, levels, wording),
+        permit=audit_context(evidence.audit, evidence.turbines, wording),
+        tables=_tables(evidence),
         recorded=any(night.recorded for night in evidence.nights),
         levels=levels,
         days=day_rows(evidence.days),
         course=Course(evidence, levels, wording) if one_night else None,
         turbines=turbines,
         total=Running.total(turbines.values()),
-        above=[
-            (evening, evidence.turbines[name], ran.above_permitted_s)
-            for evening, night in evidence.running.items()
-            for name, ran in night.items()
-            if ran.above_permitted_s > 0
-        ],
         modes=mode_tables(evidence.site, hours, evidence.turbines),
         loss_plot=None if one_night else _loss_plot(evidence, wording),
         alarm_counts=Counter((alarm.kind, alarm.severity) for alarm in evidence.alarms).most_common(),
@@ -67,6 +64,11 @@ def _loss_plot(evidence: Evidence, _: Wording) -> Plot:
     )
     plot.spans([n - 0.5 for n in missing], [n + 0.5 for n in missing], "muted", _("no records"))
     return plot.bars(range(len(lost_kwh)), lost_kwh)
+
+
+def _tables(evidence: Evidence) -> list[Applied]:
+    """The mode table, again from each time at which it changed."""
+    return [next(same) for _, same in groupby(evidence.applied, lambda each: each.site.rules.mode_table)]
 
 
 def _bases(evidence: Evidence, _: Wording) -> list[tuple[float | None, Facts]]:

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple, get_args
 
+from dashboards.reports.audit import assumption, audit_answer, audit_json, audit_lines
 from dashboards.reports.levels import Levels
 from dashboards.reports.plot import Style
 from dashboards.reports.wording import Wording
+from model.records.energy import LINES, OtherLoss
 from model.records.evidence import Evidence, Running, Scope
 from model.records.night import Coverage
 from model.verdict import Cause, Verdict, judge_journal
@@ -43,16 +45,7 @@ def finding(evidence: Evidence, levels: Levels, _: Wording) -> Finding:
     }
     verdict = judge_journal(evidence)
     tone, headline = headlines[verdict.cause]
-    turbines = evidence.by_turbine()
-    above = [
-        f"{evidence.turbines[name]} {_.duration(ran.above_permitted_s)}"
-        for name, ran in turbines.items()
-        if ran.above_permitted_s > 0
-    ]
-    lines = list(_lines(evidence, verdict, levels, _))
-    if above:
-        lines.append(_("Louder than the permitted mode: {turbines}.", turbines="; ".join(above)))
-    return Finding(tone, headline, lines)
+    return Finding(tone, headline, list(_lines(evidence, verdict, levels, _)))
 
 
 def _lines(evidence: Evidence, verdict: Verdict, levels: Levels, _: Wording) -> Iterator[str]:
@@ -79,6 +72,9 @@ def _lines(evidence: Evidence, verdict: Verdict, levels: Levels, _: Wording) -> 
         )
     if unseen_s := sum(night.unseen_s for night in evidence.nights if night.recorded):
         yield _("For {duration} the level of at least one turbine is assumed.", duration=_.duration(unseen_s))
+    for mode in dict.fromkeys(site.control.assumed_mode for __, site in evidence.applied):
+        if mode is not None:
+            yield _(assumption(mode))
     if evidence.provisional:
         yield _("Provisional: the reported span does not end until {end}.", end=_.moment(evidence.end_s))
 
@@ -88,9 +84,12 @@ def summarise(evidence: Evidence, _: Wording) -> dict[str, Any]:
     levels = Levels(evidence.site, evidence.nights, evidence.receivers, _)
     found = finding(evidence, levels, _)
     total = Running.total(evidence.by_turbine().values())
-    recorded = any(night.recorded for night in evidence.nights)
+    energy, recorded = evidence.energy, any(night.recorded for night in evidence.nights)
     title = f"{evidence.site.title}: {title_of(evidence.scope, _)}"
-    text = [title, found.headline, *(f"- {line}" for line in found.lines)]
+    text = [title]
+    if answer := audit_answer(evidence.audit, _):
+        text += [answer[1], *(f"- {line}" for line in audit_lines(evidence.audit, evidence.turbines, _))]
+    text += [found.headline, *(f"- {line}" for line in found.lines)]
     if recorded:
         text += ["", _("Highest rating level and limit, in dB(A):")]
         text += [
@@ -115,10 +114,12 @@ def summarise(evidence: Evidence, _: Wording) -> dict[str, Any]:
         **judge_journal(evidence).as_json(),
         "nights": {coverage: evidence.coverage[coverage] for coverage in get_args(Coverage)},
         "hours_exceeded": len(levels.exceeded),
-        "above_permitted_s": round(total.above_permitted_s),
-        "unknown_mode_s": round(total.unknown_s),
+        **audit_json(evidence.audit),
         "energy_kwh": round(total.energy_kwh, 1) if recorded else None,
         "lost_kwh": round(total.lost_kwh, 1) if recorded else None,
+        "other_lost_kwh": {cause: round(energy.night_kwh[cause], 1) for cause in get_args(OtherLoss)},
+        "money": {line: round(energy.money[line], 2) for line in LINES} if energy.currency else None,
+        "currency": energy.currency,
         "title": title,
         "headline": found.headline,
         "text": "\n".join(text),

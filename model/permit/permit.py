@@ -8,6 +8,7 @@ from model.arrays import Bools, Floats, Ints
 from model.permit.grid import Grid
 from model.permit.loudness import FREE, by_loudness_tk, no_louder_tcm
 from model.permit.schedule import Schedule
+from model.records.audit import PROOFS, Finding, PermitStatus
 from model.site.mode_table import ModeTable, TableRow
 from model.standardised_wind import wind_10m_ms
 from model.turbines import Turbines
@@ -148,6 +149,21 @@ class Permit:
 
     def condition(self, row: int) -> str:
         return NIGHT_CEILING if row == len(self.rows) - 1 else self.rows[row].condition
+
+    def status(
+        self, t: int, finding: Finding, mode: int, row: int, wind_ms: float, direction_deg: float
+    ) -> PermitStatus:
+        """For the record. `mode` and `row` are one turbine's of a Ceiling."""
+        if mode == FREE:
+            return PermitStatus(finding)
+        return PermitStatus(
+            finding,
+            self.turbines.mode_name[t][mode],
+            self.rows[row].line,
+            self.condition(row) if finding in PROOFS else None,
+            None if np.isnan(wind_ms) else round(float(wind_ms), 2),
+            None if np.isnan(direction_deg) else round(float(direction_deg), 1),
+        )
 
     def _grids_at(self, time_s_n: Floats) -> list[tuple[Grid, Bools]]:
         sets_sc, set_n = self._schedule.in_force(time_s_n)

@@ -8,7 +8,7 @@ import numpy as np
 from model.arrays import Bools, Floats, Ints
 from model.permit.findings import POWER_AVERAGE_S, Judge, Signals, code, is_breach
 from model.permit.permit import Ceiling, Permit, running_mode
-from model.records.audit import FINDINGS, Audit, Breach, joined
+from model.records.audit import FINDINGS, Audit, Breach, PermitStatus, joined
 from model.records.recording import Recording
 from model.site.mode_table import PERMITTED
 from model.turbines import UNKNOWN
@@ -34,39 +34,50 @@ class AuditedRows:
     unreported_nt: Bools
     """Where the files name no mode, at night or while the permit restricts the turbine."""
 
-    @property
-    def unknown_mode_s(self) -> float:
-        return float(self.unreported_nt.sum() * self.recording.interval_s)
-
-    def audit(self) -> Audit:
+    def audit(self, counted_n: Bools | None = None) -> Audit:
+        """Of all rows, or of those that are counted."""
+        counted_n1 = (
+            np.ones((len(self.finding_nt), 1), dtype=bool) if counted_n is None else counted_n[:, None]
+        )
+        interval_s = float(self.recording.interval_s)
+        unknown_mode_s = float((self.unreported_nt & counted_n1).sum() * interval_s)
         if not self.permit.stated:
-            return Audit()
+            return Audit(unknown_mode_s=unknown_mode_s)
         seconds = {
             name: {
-                finding: rows * float(self.recording.interval_s)
+                finding: rows * interval_s
                 for finding, rows in zip(FINDINGS, np.bincount(finding_n).tolist(), strict=False)
                 if rows
             }
-            for name, finding_n in zip(self.permit.turbines.names, self.finding_nt.T, strict=True)
+            for name, finding_n in zip(
+                self.permit.turbines.names, self.finding_nt[counted_n1[:, 0]].T, strict=True
+            )
         }
-        return Audit(seconds, joined(self.breach(n, t) for n, t in np.argwhere(is_breach(self.finding_nt))))
+        breaches = (
+            self.breach(n, t) for n, t in np.argwhere(is_breach(self.finding_nt) & counted_n1).tolist()
+        )
+        return Audit(seconds, joined(filter(None, breaches)), unknown_mode_s)
 
-    def breach(self, n: int, t: int) -> Breach:
-        """Of one row that is a breach."""
-        recording, row = self.recording, self.ceiling.row[n, t]
-        names = self.permit.turbines.mode_name[t]
-        start_s = float(recording.start_s + n * recording.interval_s)
-        values = (self.wind_ms_nt[n, t], self.direction_deg_nt[n, t], recording.power_kw_nt[n, t])
-        return Breach(
-            self.permit.turbines.names[t],
+    def status(self, n: int, t: int) -> PermitStatus | None:
+        if not self.permit.stated:
+            return None
+        values = (*self.ceiling, self.wind_ms_nt, self.direction_deg_nt)
+        return self.permit.status(t, FINDINGS[self.finding_nt[n, t]], *(each[n, t] for each in values))
+
+    def breach(self, n: int, t: int) -> Breach | None:
+        recording, turbines, status = self.recording, self.permit.turbines, self.status(n, t)
+        start_s, power_kw = (
+            float(recording.start_s + n * recording.interval_s),
+            float(recording.power_kw_nt[n, t]),
+        )
+        if status is None:
+            return None
+        return status.breach(
+            turbines.names[t],
             start_s,
             start_s + recording.interval_s,
-            FINDINGS[self.finding_nt[n, t]],
-            names.get(self.mode_nt[n, t]),
-            names[self.ceiling.mode[n, t]],
-            self.permit.rows[row].line,
-            self.permit.condition(row),
-            *(None if math.isnan(value) else float(value) for value in values),
+            turbines.mode_name[t].get(self.mode_nt[n, t]),
+            None if math.isnan(power_kw) else power_kw,
         )
 
 

@@ -25,6 +25,37 @@ Answer = Literal["broken", "not_shown", "consistent", "kept"]
 
 
 @dataclass(frozen=True, slots=True)
+class PermitStatus:
+    """One turbine against the permit, in one cycle."""
+
+    finding: Finding
+    permitted: str | None = None
+    """The loudest mode that the permit allows now; None if no row applies."""
+    line: int | None = None
+    """That row's line in the table's file; None for `loudest_night_mode`."""
+    condition: str | None = None
+    """When that row holds. It is given only during a breach."""
+    wind_ms: float | None = None
+    """The mean by which the table is looked up; the same for the direction."""
+    direction_deg: float | None = None
+
+    @property
+    def proof(self) -> Proof | None:
+        """What shows a breach, if there is one."""
+        return next((proof for proof in PROOFS if proof == self.finding), None)
+
+    def breach(
+        self, turbine: str, start_s: float, end_s: float, mode: str | None, power_kw: float | None
+    ) -> "Breach | None":
+        if self.proof is None:
+            return None
+        row = (self.permitted or "", self.line, self.condition or "")
+        return Breach(
+            turbine, start_s, end_s, self.proof, mode, *row, self.wind_ms, self.direction_deg, power_kw
+        )
+
+
+@dataclass(frozen=True, slots=True)
 class Breach:
     """A stretch in which one turbine broke one row in one way."""
 
@@ -53,6 +84,8 @@ class Audit:
     seconds: Mapping[str, Mapping[Finding, float]] = field(default_factory=dict)
     """By turbine. Empty where the site file states no permitted modes."""
     breaches: tuple[Breach, ...] = ()
+    unknown_mode_s: float = 0
+    """The time in which a turbine reported no mode, at night or while it was restricted."""
 
     def total_s(self, *findings: Finding) -> float:
         return sum(own.get(finding, 0.0) for own in self.seconds.values() for finding in findings)

@@ -4,7 +4,9 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 
+from model.records.audit import Breach, Finding, joined
 from model.records.cycle import Cycle
+from model.records.energy import OtherLoss
 from model.records.interval import (
     INTERVAL_S,
     UNKNOWN_MODE,
@@ -38,7 +40,7 @@ class Averager:
             while start_s < time_s:
                 self._open = self._open or _Sums(start_s // INTERVAL_S * INTERVAL_S)
                 self._counted_s = min(time_s, self._open.end_s)
-                self._open.add(*self._held, self._counted_s - start_s)
+                self._open.add(*self._held, start_s, self._counted_s - start_s)
                 start_s = self._counted_s
                 if start_s == self._open.end_s:
                     done += self._close()
@@ -98,10 +100,20 @@ class _TurbineSums:
         self.mode_s: defaultdict[str, float] = defaultdict(float)
         self.reason_s: defaultdict[str, float] = defaultdict(float)
         self.above_s = self.stale_s = self.external_stop_s = self.energy_kws = self.lost_kws = 0.0
+        self.finding_s: defaultdict[Finding, float] = defaultdict(float)
+        self.breaches: tuple[Breach, ...] = ()
+        self.other_lost_kws: defaultdict[OtherLoss, float] = defaultdict(float)
 
-    def add(self, turbine: TurbineStatus, reading: Reading, seconds: float) -> None:
+    def add(self, turbine: TurbineStatus, reading: Reading, start_s: float, seconds: float) -> None:
         self.reason_s[turbine.reason] += seconds
         self.above_s += turbine.above_permitted * seconds
+        if turbine.permit:
+            self.finding_s[turbine.permit.finding] += seconds
+            mode = turbine.mode or turbine.assumed_mode
+            if part := turbine.permit.breach(
+                turbine.name, start_s, start_s + seconds, mode, turbine.power_kw
+            ):
+                self.breaches = joined([*self.breaches, part])
         if turbine.stale:
             self.stale_s += seconds
             self.mode_s[UNKNOWN_MODE] += seconds
@@ -110,6 +122,8 @@ class _TurbineSums:
         self.external_stop_s += bool(turbine.external_stop) * seconds
         self.energy_kws += max(turbine.power_kw or 0, 0) * seconds
         self.lost_kws += (turbine.loss_kw or 0) * seconds
+        if turbine.other_loss:
+            self.other_lost_kws[turbine.other_loss] += (turbine.other_loss_kw or 0) * seconds
         for name in ("wind_ms", "power_kw", "rotor_rpm", "yaw_deg"):
             self.means.add(name, getattr(turbine, name), seconds)
         for name in ("wind_sd_ms", "temperature_c"):
@@ -131,6 +145,9 @@ class _TurbineSums:
             lost_kwh=round(self.lost_kws / 3600, _DIGITS),
             wind_sd_ms=self.means.get("wind_sd_ms"),
             temperature_c=self.means.get("temperature_c"),
+            finding_s={finding: round(seconds, _DIGITS) for finding, seconds in self.finding_s.items()},
+            breaches=self.breaches,
+            other_lost_kwh={cause: round(kws / 3600, _DIGITS) for cause, kws in self.other_lost_kws.items()},
         )
 
 
@@ -144,14 +161,14 @@ class _Sums:
         self.limit_db: dict[str, float | None] = {}
         self.sensors: dict[tuple[str, str], tuple[SensorInterval, _Means]] = {}
 
-    def add(self, cycle: Cycle, sensors: Iterable[SensorReading], seconds: float) -> None:
+    def add(self, cycle: Cycle, sensors: Iterable[SensorReading], start_s: float, seconds: float) -> None:
         status = cycle.status
         self.seen_s += seconds
         self.night_s += status.night * seconds
         self.enforce_s += (status.operation == "enforce") * seconds
         self.site.add("shear", status.shear, seconds)
         for turbine, reading in zip(status.turbines, cycle.readings, strict=True):
-            self.turbines[turbine.name].add(turbine, reading, seconds)
+            self.turbines[turbine.name].add(turbine, reading, start_s, seconds)
         for receiver in status.receivers:
             self.limit_db[receiver.name] = receiver.limit_db
             for name in ("permit_db", "expected_db"):

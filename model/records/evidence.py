@@ -9,6 +9,8 @@ from typing import Literal, NamedTuple, Self
 
 from model.rating.rated_period import RatedPeriod
 from model.records.action import Alarm, OverrideSpan, SiteVersion
+from model.records.audit import Audit
+from model.records.energy import EnergyBalance
 from model.records.interval import UNKNOWN_MODE, Interval, TurbineInterval
 from model.records.night import Night
 from model.site.site import Site
@@ -55,7 +57,7 @@ class Running:
     def add(self, part: "TurbineInterval | Running", night_share: float = 1) -> None:
         for mode, seconds in part.mode_s.items():
             self.mode_s[mode] = self.mode_s.get(mode, 0) + seconds * night_share
-        # Only night time is ever above the permitted mode, so all of it counts.
+        # A breach is not spread evenly over its ten minutes, so all of it counts.
         self.above_permitted_s += part.above_permitted_s
         self.stale_s += part.stale_s * night_share
         self.energy_kwh += part.energy_kwh * night_share
@@ -127,6 +129,9 @@ class Evidence:
     applied: tuple[Applied, ...]
     head: tuple[int, str]
     """The number and the hash of the journal's last record."""
+    audit: Audit = field(default_factory=Audit)
+    """It takes in the day before the first night, since a mode table may restrict that too."""
+    energy: EnergyBalance = field(default_factory=EnergyBalance)
 
     @property
     def provisional(self) -> bool:
@@ -138,12 +143,15 @@ class Evidence:
 
     @cached_property
     def permitted(self) -> dict[str, list[str]]:
-        """Each turbine's `loudest_night_mode`, or several if it changed. Absent if it never had one."""
+        """Each turbine's `loudest_night_mode` and the modes of its table. Absent if it never had any."""
         modes: dict[str, dict[str, None]] = {}
         for site in [*(applied.site for applied in self.applied), self.site]:
+            rows = site.rules.mode_table.rows if site.rules.mode_table else ()
             for turbine in site.turbines:
-                if turbine.loudest_night_mode is not None:
-                    modes.setdefault(turbine.name, {})[turbine.loudest_night_mode] = None
+                for mode in filter(
+                    None, [turbine.loudest_night_mode, *(row.modes.get(turbine.name) for row in rows)]
+                ):
+                    modes.setdefault(turbine.name, {})[mode] = None
         return {name: list(own) for name, own in modes.items()}
 
     @property
@@ -151,11 +159,6 @@ class Evidence:
         """The share of the turbines' night time in which they were read."""
         total = Running.total(self.by_turbine().values())
         return total.recorded_s / (sum(total.mode_s.values()) or 1)
-
-    @property
-    def restricted(self) -> Running:
-        """The sum over the turbines that have a permitted mode."""
-        return Running.total(ran for name, ran in self.by_turbine().items() if name in self.permitted)
 
     def by_turbine(self) -> dict[str, Running]:
         nights = self.running.values()

@@ -2,6 +2,9 @@
 
 from typing import Literal, NamedTuple
 
+from model.records.audit import Breach, Finding
+from model.records.energy import OtherLoss
+
 INTERVAL_S = 600
 UNKNOWN_MODE = ""
 
@@ -22,8 +25,14 @@ class TurbineInterval(NamedTuple):
     energy_kwh: float
     """What it delivered while it was seen. Its own consumption is not subtracted."""
     lost_kwh: float
+    """To noise control."""
     wind_sd_ms: float | None = None
     temperature_c: float | None = None
+    finding_s: dict[Finding, float] | None = None
+    """Seconds by what is known of its mode against the permitted one."""
+    breaches: tuple[Breach, ...] = ()
+    """Cut at the record's ends."""
+    other_lost_kwh: dict[OtherLoss, float] | None = None
 
 
 class ReceiverInterval(NamedTuple):

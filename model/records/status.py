@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from model.records.audit import PermitStatus
+from model.records.energy import OtherLoss
+
 Reason = Literal[
     "day",  # no limit is enforced now
     "free",  # the mode costs no power in this wind
     "budget",  # turned down for `binding_receiver`
-    "ceiling",  # at `loudest_night_mode`, or at the fixed plan of a turbine without a watchdog
+    "ceiling",  # at its permitted mode, or at the fixed plan of a turbine without a watchdog
     "permit",  # `policy: permit`
     "fallback",  # nothing else fits the guarantee, or a shared heartbeat is withheld
     "rescue",  # below the fallback, or stopped, to save the period
@@ -50,11 +53,18 @@ class TurbineStatus:
     reason: Reason
     binding_receiver: str | None
     loss_kw: float | None
-    """What the active mode costs against the first one in this wind."""
+    """What noise control costs: the active mode against the first one in this wind."""
     above_permitted: bool
-    """It is night, and the turbine runs in a mode louder than its `loudest_night_mode`."""
+    """It is in breach of its permitted mode."""
     hold: Hold | None = None
     """None without an override."""
+    permit: PermitStatus | None = None
+    """None where the site file states no permitted modes."""
+    assumed_mode: str | None = None
+    """The mode in which it is rated, on `control.assumed_mode` alone, since it reports none."""
+    other_loss: OtherLoss | None = None
+    """Why it loses `other_loss_kw`, which is not lost to noise control."""
+    other_loss_kw: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -17,7 +17,7 @@ PERMITTED = "permitted"
 class TableRow:
     """One row, with the names of its columns. None is an open end; a row without times holds at night."""
 
-    modes: dict[str, str] = field(default_factory=dict)
+    modes: dict[str, str] = field(default_factory=dict, hash=False)
     """The loudest permitted mode, by turbine. A turbine that is left out is not restricted."""
     time_from: str | None = None
     """HH:MM."""

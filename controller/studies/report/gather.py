@@ -7,6 +7,8 @@ from datetime import date, timedelta
 from itertools import groupby
 
 from connectors.journal.reader import JournalReader
+from controller.studies.report.audit import AuditTally
+from controller.studies.report.energy import EnergyTally
 from controller.studies.report.history import SiteHistory
 from model.errors import InputError
 from model.rating.rated_period import RatedPeriod
@@ -27,9 +29,8 @@ def gather(reader: JournalReader, history: SiteHistory, scope: Scope, now_s: flo
     if not spans:
         raise InputError(f"the {scope.kind} {scope.name} has not begun", "Ask for an earlier one.")
     # Months and years take in the day before each night, so that they follow each other without a gap.
-    start_s = (
-        spans[scope.first][0] if scope.kind == "night" else history.night_from(scope.first - timedelta(1))[1]
-    )
+    dawn_s = history.night_from(scope.first - timedelta(1))[1]
+    start_s = spans[scope.first][0] if scope.kind == "night" else dawn_s
     end_s = history.night_from(scope.last)[1]
     site = history.at(end_s - 1)
     # Each start of the service journals the file again.
@@ -40,14 +41,19 @@ def gather(reader: JournalReader, history: SiteHistory, scope: Scope, now_s: flo
     periods: defaultdict[date, list[RatedPeriod]] = defaultdict(list)
     for period in reader.periods(start_s - _DAY_S, end_s + _DAY_S, "night"):
         periods[history.evening_of(period.end_s - 1)].append(period)
-    tally = _Tally(spans)
-    for interval in intervals(reader, site, start_s, end_s):
-        tally.add(interval)
+    tally, audit, energy = _Tally(spans), AuditTally(history), EnergyTally(history, start_s, end_s)
+    for interval in intervals(reader, site, dawn_s, end_s):
+        audit.add(interval)
+        if interval.end_s > start_s:
+            tally.add(interval)
+            energy.add(interval)
     for evening, (begin_s, until_s) in spans.items():
         for turbine in history.at(until_s - 1).turbines:
             tally.running[evening][turbine.name].fill_up(min(until_s, now_s) - begin_s)
     alarms = tuple(reader.alarms(start_s, end_s))
-    outages = _outages(reader, site, start_s, min(end_s, now_s))
+    outages = _outages(reader, site, dawn_s, min(end_s, now_s))
+    unaudited = [(max(from_s, dawn_s), min(to_s, end_s, now_s)) for from_s, to_s in outages]
+    unknown_s = sum(ran.unknown_s for night in tally.running.values() for ran in night.values())
 
     return Evidence(
         scope=scope,
@@ -70,6 +76,8 @@ def gather(reader: JournalReader, history: SiteHistory, scope: Scope, now_s: flo
         alarms=alarms,
         applied=applied,
         head=reader.head(),
+        audit=audit.audit([(from_s, to_s) for from_s, to_s in unaudited if to_s > from_s], unknown_s),
+        energy=energy.balance,
     )
 
 

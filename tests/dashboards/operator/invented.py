@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from model.rating.rated_period import RatedLevel, RatedPeriod
+from model.records.audit import Audit
 from model.records.evidence import Evidence, Running, Scope
 from model.records.interval import Interval, ReceiverInterval, TurbineInterval
 from model.records.night import Night
@@ -57,5 +58,6 @@ def evidence(periods=(), intervals=(), *, recorded=True, **changes):
         alarms=(),
         applied=(),
         head=(0, ""),
+        audit=Audit({name: {"mode": ran.above_permitted_s} for name, ran in running.items()}),
     )
     return replace(usual, **changes)

@@ -39,7 +39,7 @@ def test_rows_in_breach_join_and_name_what_they_broke():
     assert (breach.line, breach.condition) == (7, "≥ 8 m/s, 330–30°")
     assert (breach.wind_ms, breach.direction_deg, breach.power_kw) == pytest.approx((10, 358, 2))
     assert audit.seconds["T2"] == {"mode": 1200, "kept": 600, "unknown": 600}
-    assert (audit.answer, audit.above_permitted_s, rows.unknown_mode_s) == ("broken", 2400, 1200)
+    assert (audit.answer, audit.above_permitted_s, audit.unknown_mode_s) == ("broken", 2400, 1200)
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ def test_the_page_names_its_site_file_and_its_annexes_by_hash(tmp_path):
     report = Report(tmp_path, usual())
     assert hashlib.sha256(json.dumps(site_data()).encode()).hexdigest() in report.page.text
     annexes = list(report.out.glob("*.csv"))
-    assert len(annexes) == 8
+    assert len(annexes) == 9
     for path in annexes:
         assert hashlib.sha256(path.read_bytes()).hexdigest() in report.page.row(path.name)[0]
 
@@ -146,7 +146,7 @@ def test_minutes_above_the_permitted_mode_take_away_the_green(tmp_path):
 
     report = Report(tmp_path, usual(data=data, turbine=turbine))
     assert (report.page.tone, report.summary["outcome"]) == ("bad", "exceeded")
-    assert report.page.row("T1")[:2] == ["soft", "2.5"]
+    assert report.page.row("T1") == ["477.5", "2.5", "0.0", "0.0"]
     assert report.page.row("T2")[:2] == ["none set", "–"]
     assert report.page.row("22:00")[3] == "✕ soft+"
 
@@ -160,7 +160,8 @@ def test_no_time_above_the_permitted_mode_is_claimed_where_the_mode_is_unknown(t
 
     report = Report(tmp_path, usual(data=data, turbine=turbine))
     assert "unknownabove the permitted mode" in report.page.text
-    assert report.page.row("T1")[:3] == ["soft", "–", "480.0"]
+    assert report.page.row("T1") == ["0.0", "0.0", "0.0", "480.0"]
+    assert ["T1", "soft", "–", "480.0"] in [row[:4] for row in report.page.rows]
     assert report.csv("turbines.csv")[0]["above_permitted_min"] == ""
     assert report.csv("records.csv")[0]["above_permitted_s"] == ""
     assert (report.page.tone, report.summary["causes"]) == ("warn", ["mode_unknown"])
