@@ -4,7 +4,7 @@ import importlib
 import io
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -50,6 +50,16 @@ def build_app() -> typer.Typer:
     return app
 
 
+def _without_types_of_flags(command: Any) -> Any:
+    """Typer would print `<bool>` beside each flag, as if it took a value."""
+    for option in command.get_params(typer.Context(command)):
+        if getattr(option, "is_flag", False):
+            option.metavar = ""
+    for below in getattr(command, "commands", {}).values():
+        _without_types_of_flags(below)
+    return command
+
+
 def main() -> None:
     # Our matrices are small. On a busy machine, the threads that wait for each other take ten times as long.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -58,7 +68,7 @@ def main() -> None:
             # A name or a σ that the terminal's encoding lacks must not end the command.
             stream.reconfigure(errors="backslashreplace")
     try:
-        build_app()(prog_name="quietwind")
+        _without_types_of_flags(typer.main.get_command(build_app()))(prog_name="quietwind")
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

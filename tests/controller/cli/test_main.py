@@ -17,3 +17,8 @@ def test_the_usage_marks_a_repeated_argument_once(command):
     done = CliRunner().invoke(build_app(), [command, "--help"])
     (usage,) = [line for line in done.output.splitlines() if "Usage:" in line]
     assert usage.count("...") <= 1
+
+
+def test_a_flag_is_shown_without_a_value():
+    text = quietwind("measure", "receiver", "--help").stdout
+    assert "--by-stability" in text and "--help" in text and "bool" not in text
