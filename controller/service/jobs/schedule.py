@@ -6,7 +6,7 @@ injected one, and keep their own record of runs, which here is the journal.
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from apscheduler.triggers.cron import CronTrigger
@@ -50,7 +50,10 @@ def due(job: Job, zone: ZoneInfo, since_s: float, now_s: float) -> tuple[list[st
     trigger = CronTrigger(hour=job.minute // 60, minute=job.minute % 60, timezone=zone)
 
     def after(time_s: float) -> float:
-        return trigger.get_next_fire_time(None, datetime.fromtimestamp(time_s, zone)).timestamp()
+        start = datetime.fromtimestamp(time_s, zone)
+        # Asked on a day of 23 hours, the trigger steps over the first hour of the next.
+        tomorrow = datetime.combine(start.date() + timedelta(days=1), time(), zone)
+        return min(trigger.get_next_fire_time(None, since).timestamp() for since in (start, tomorrow))
 
     times_s = []
     next_s = after(max(since_s, now_s - (job.make_up_days + 2) * _DAY_S))
