@@ -58,7 +58,7 @@ services:
   mosquitto:
     image: eclipse-mosquitto:2
     restart: unless-stopped
-    volumes: ["./mosquitto:/mosquitto/config"]
+    volumes: ["./mosquitto:/mosquitto/config", "mosquitto:/mosquitto/data"]
     ports: ["${MQTT_ADDRESS:-127.0.0.1}:1883:1883"]
     logging: *logging
 
@@ -66,3 +66,4 @@ volumes:
   journal:
   influxdb:
   grafana:
+  mosquitto:

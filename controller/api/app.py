@@ -6,7 +6,7 @@ from fastapi import APIRouter, FastAPI, Request
 from fastapi.responses import JSONResponse
 
 from connectors.journal.writer import JournalError
-from controller.api import actions, history, metrics, page, status
+from controller.api import actions, history, metrics, page, status, summary
 from controller.api.access import Access, ReadGuard
 from controller.api.body_limit import BodyLimit
 from controller.service.service import Service
@@ -14,6 +14,7 @@ from model.errors import InputError
 
 ROUTERS: list[APIRouter] = [
     status.router,
+    summary.router,
     history.router,
     actions.router,
     metrics.router,
