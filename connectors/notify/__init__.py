@@ -1,1 +1,1 @@
-"""Sends alarms and summaries to MQTT, a webhook and e-mail."""
+"""Sends alarms and summaries to MQTT, a webhook, e-mail and chats."""

@@ -10,7 +10,7 @@ from email.message import EmailMessage
 from email.utils import formatdate
 
 from connectors.notify.blocking import TIMEOUT_S, apart
-from connectors.notify.notice import Notice, NotSent, Refused
+from connectors.notify.notice import Notice, NotSent, Refused, subject_of
 from connectors.secrets import reveal
 from connectors.tls import trusting
 from model.site.reporting import EmailSettings
@@ -128,15 +128,10 @@ class MailNotifier:
         return smtp
 
     def _compose(self, notices: Sequence[Notice], room_bytes: int) -> EmailMessage:
-        # The subject tells of the gravest news.
-        first = max(
-            notices, key=lambda notice: (notice.fields.get("active", 0), notice.severity == "critical")
-        )
         mail = EmailMessage(_POLICY)
         mail["From"] = self._settings.sender
         mail["To"] = ", ".join(self._settings.to)
-        more = f" (+{len(notices) - 1})" if len(notices) > 1 else ""
-        mail["Subject"] = _Subject(_one_line(first.title + more))
+        mail["Subject"] = _Subject(_one_line(subject_of(notices)))
         mail["Date"] = formatdate(usegmt=True)
         mail["Message-ID"] = f"<{notices[-1].id}.{len(notices)}@{self._settings.sender.rpartition('@')[2]}>"
         mail["Auto-Submitted"] = "auto-generated"

@@ -61,6 +61,15 @@ class Notice:
         return {"id": self.id, **self.fields, "text": self.text}
 
 
+def gravest(notices: Sequence[Notice]) -> Notice:
+    return max(notices, key=lambda notice: (notice.fields.get("active", 0), notice.severity == "critical"))
+
+
+def subject_of(notices: Sequence[Notice]) -> str:
+    """The title of a message that holds them all."""
+    return gravest(notices).title + (f" (+{len(notices) - 1})" if len(notices) > 1 else "")
+
+
 class NotSent(Exception):
     """It may go through later. The text never holds a secret."""
 

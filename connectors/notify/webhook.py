@@ -5,6 +5,7 @@ import logging
 import ssl
 from collections.abc import Sequence
 from http import HTTPStatus
+from urllib.parse import urlsplit
 
 import httpx
 
@@ -17,6 +18,7 @@ from model.site.addresses import is_web_address
 from model.site.reporting import WebhookSettings
 
 _KEY = ("notify", "webhook")
+_CHATS = {"teams": (".logic.azure.com", ".powerplatform.com", ".webhook.office.com"), "ntfy": (".ntfy.sh",)}
 # These blame the message. Any other failure, a wrong address or token too, can be mended and is tried again.
 _ABOUT_THE_MESSAGE = (
     HTTPStatus.BAD_REQUEST,
@@ -36,6 +38,11 @@ class WebhookNotifier:
 
     def check(self) -> None:
         self._access()
+
+    def chat(self) -> str | None:
+        """The key of `notify` for the chat that the address leads to, which cannot show this JSON."""
+        host = urlsplit(self._access()[0]).hostname or ""
+        return next((key for key, hosts in _CHATS.items() if f".{host}".endswith(hosts)), None)
 
     async def send(self, notices: Sequence[Notice]) -> None:
         await apart(lambda: self._post(*notices))

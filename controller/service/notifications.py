@@ -37,7 +37,7 @@ log = logging.getLogger(__name__)
 
 
 async def run(service: Service) -> None:
-    channels = channels_of(service.site)
+    channels = await asyncio.to_thread(channels_of, service.site)
     async with asyncio.TaskGroup() as tasks:
         for name in Notify.model_fields:
             if name in channels:

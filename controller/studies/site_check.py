@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from connectors.notify.channels import channels_of
+from connectors.notify.channels import channel_warnings
 from controller.decision.budgets import Budgets
 from controller.decision.fixed_plans import weibull_power_tm
 from controller.decision.safeguards import Safeguards
@@ -14,7 +14,6 @@ from model.acoustics.farm import FarmAcoustics
 from model.acoustics.propagation.ioa import unlisted_valleys
 from model.acoustics.surcharges import surcharge_db
 from model.arrays import Ints, to_db
-from model.errors import InputError
 from model.site.ground import ground_warnings
 from model.site.protocols.base import COMMANDS
 from model.site.signal_maps import READ_BACKS
@@ -156,11 +155,7 @@ def _link_warnings(site: Site) -> Iterator[str]:
             "http.allowed_hosts is not set, so any host name is answered. Where reading needs no token, a "
             "web page can then read the farm by DNS rebinding. Set it to [localhost], and add a proxy's name."
         )
-    for channel in channels_of(site).values():
-        try:
-            channel.check()
-        except InputError as error:
-            yield str(error)
+    yield from channel_warnings(site)
 
 
 def _signal_warnings(site: Site) -> Iterator[str]:

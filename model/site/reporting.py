@@ -68,6 +68,13 @@ class WebhookSettings(ChannelSettings):
         return url
 
 
+class ChatSettings(ChannelSettings):
+    url: Secret
+    """The address that the service gave you. It is a secret, since whoever has it can post there."""
+    ca_file: NamedFile | None = None
+    """The certificates to trust, in place of the system's."""
+
+
 class EmailSettings(ChannelSettings):
     host: Name
     """The SMTP server."""
@@ -112,6 +119,14 @@ class Notify(Section):
     """Posts each alarm as JSON."""
     email: EmailSettings | None = None
     """Mails the alarms, and the reports as attachments."""
+    teams: ChatSettings | None = None
+    """Posts each alarm as a card, to a workflow of Microsoft Teams."""
+    slack: ChatSettings | None = None
+    """Posts each alarm to an incoming webhook of Slack."""
+    ntfy: ChatSettings | None = None
+    """Pushes each alarm to a topic of ntfy."""
+    apprise: ChatSettings | None = None
+    """Sends each alarm to any other service that Apprise knows."""
 
 
 class Reports(Section):

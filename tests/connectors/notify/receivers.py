@@ -22,7 +22,7 @@ class Hook(ThreadingHTTPServer):
         if tls:
             self.socket = tls.wrap_socket(self.socket, server_side=True)
         self.url = f"http{'s' * bool(tls)}://127.0.0.1:{self.server_port}"
-        self.status = 204
+        self.status, self.reply = 204, b""
         self.requests, self.accepted = [], []
         self.open = threading.Event()
         self.open.set()
@@ -47,6 +47,7 @@ class _Handler(BaseHTTPRequestHandler):
             self.server.accepted.append(body)
         self.send_response(status, self.path)
         self.end_headers()
+        self.wfile.write(self.server.reply)
 
     def log_message(self, *_):
         pass
