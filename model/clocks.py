@@ -24,6 +24,16 @@ def _known_zone(name: str) -> str:
 
 ZoneName = Annotated[str, AfterValidator(_known_zone)]
 TimeOfDay = Annotated[str, Field(pattern=r"^([01]?\d|2[0-3]):[0-5]\d$")]
+EndOfSpan = Annotated[str, Field(pattern=r"^(([01]?\d|2[0-3]):[0-5]\d|24:00)$")]
+
+
+def minute_of(text: str) -> int:
+    """Minutes after midnight."""
+    return int(text[:-3]) * 60 + int(text[-2:])
+
+
+def clock_text(minute: int) -> str:
+    return f"{minute // 60:02}:{minute % 60:02}"
 
 
 class Span(Section):
@@ -31,13 +41,12 @@ class Span(Section):
 
     start: TimeOfDay = Field(alias="from")
     """When it begins, such as "22:00"."""
-    end: str = Field(alias="to", pattern=r"^(([01]?\d|2[0-3]):[0-5]\d|24:00)$")
+    end: EndOfSpan = Field(alias="to")
     """When it ends, such as "06:00"."""
 
     @property
     def minutes(self) -> tuple[int, int]:
-        start, end = (int(text[:-3]) * 60 + int(text[-2:]) for text in (self.start, self.end))
-        return start, end
+        return minute_of(self.start), minute_of(self.end)
 
     @model_validator(mode="after")
     def _has_length(self) -> Self:

@@ -8,6 +8,7 @@ from model.curves import Curves
 from model.errors import SiteError
 from model.section import STOP
 from model.site.site import Site
+from model.standardised_wind import wind_10m_ms
 
 UNKNOWN = -1
 """The index of a mode that is not known."""
@@ -35,6 +36,10 @@ class Turbines:
         """Where an index is one of the turbine's running modes."""
         self.can_stop_t = np.array([kind.stop_code is not None for kind in types])
         self.idle_kw_t = np.array([site.idle_kw(turbine) for turbine in site.turbines], dtype=float)
+        self.to_10m_t = np.array([wind_10m_ms(1, turbine.hub_height_m) for turbine in site.turbines])
+        """Takes the hub's wind to the standardised one."""
+        self.yaw_offset_deg_t = np.array([turbine.yaw_offset_deg for turbine in site.turbines], dtype=float)
+        """Added to a reported yaw, it gives where the wind comes from."""
         self.t = np.arange(len(types))
 
         # One slot more than there are modes, so that UNKNOWN has a slot of its own just before the first.

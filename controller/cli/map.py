@@ -8,7 +8,15 @@ from typing import Annotated
 import typer
 
 from controller.cli.options import AsJson, SitePath, note, print_json, site_from
-from controller.cli.scenario_options import Modes, ShearExponent, Yaw, note_estimates, scenario_of, within
+from controller.cli.scenario_options import (
+    Modes,
+    ShearExponent,
+    WindReference,
+    Yaw,
+    note_estimates,
+    scenario_of,
+    within,
+)
 from model.errors import InputError
 
 
@@ -23,7 +31,8 @@ def command(
         Path,
         typer.Option(metavar="DIR", help="Where map.png, map.geojson and map.tif go.", show_default=False),
     ],
-    wind: Annotated[str, typer.Option(metavar="V|loudest", help="The wind at the hub in m/s.")] = "loudest",
+    wind: Annotated[str, typer.Option(metavar="V|loudest", help="The wind in m/s.")] = "loudest",
+    wind_reference: WindReference = "hub",
     yaw: Yaw = None,
     shear: ShearExponent = None,
     mode: Modes = None,
@@ -49,7 +58,9 @@ def command(
     within(margin, 10, 20_000, "--margin")
     with site_from(site_path) as site:
         turbines = Turbines(site)
-        scenario = scenario_of(turbines, wind, yaw, shear, mode, _planned_modes(plan) if plan else None)
+        scenario = scenario_of(
+            turbines, wind, wind_reference, yaw, shear, mode, _planned_modes(plan) if plan else None
+        )
         survey = Survey(site, scenario, "permit" if level == Level.permit else "expected", height, neighbours)
         files = write_map(out, survey, cells, margin, estimated=bool(note_estimates(turbines, scenario)))
     if site.crs is None:

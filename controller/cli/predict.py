@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from controller.cli.options import AsJson, SitePath, note, print_json, site_from
-from controller.cli.scenario_options import ShearExponent, Yaw, note_estimates, scenario_of
+from controller.cli.scenario_options import ShearExponent, WindReference, Yaw, note_estimates, scenario_of
 from model.errors import InputError, SiteError
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def command(
         str,
         typer.Option(
             metavar="V|loudest|annual",
-            help="The wind at the hub in m/s, the loudest, or the LSV's mean over a year's wind.",
+            help="The wind in m/s, the worst against each limit, or the LSV's mean over a year's wind.",
             show_default=False,
         ),
     ],
@@ -36,6 +36,7 @@ def command(
         list[Path] | None,
         typer.Argument(metavar="FILE", help="SCADA files, for --wind annual.", show_default=False),
     ] = None,
+    wind_reference: WindReference = "hub",
     yaw: Yaw = None,
     shear: ShearExponent = None,
     mode: Annotated[
@@ -49,7 +50,7 @@ def command(
     date: Annotated[
         datetime | None,
         typer.Option(
-            formats=["%Y-%m-%d"], help="The day to rate. By default a Sunday, which is the loudest."
+            formats=["%Y-%m-%d"], help="The day to rate. By default the one that is rated most strictly."
         ),
     ] = None,
     weibull: Annotated[
@@ -73,15 +74,22 @@ def command(
             "Use --wind annual with one of the two.",
             "--wind",
         )
-    if date and period != Period.day:
-        raise InputError("all nights are rated alike", "Add --period day, or leave it out.", "--date")
     time_of_day: TimeOfDay = "day" if period == Period.day else "night"
     with site_from(site_path) as site:
         if not site.receivers:
             raise SiteError(("receivers",), "the site has no receivers", "List the houses under receivers.")
+        if date and period != Period.day and not site.standard.follows_wind:
+            raise InputError("all nights are rated alike", "Add --period day, or leave it out.", "--date")
         acoustics = FarmAcoustics(site)
         scenario = scenario_of(
-            acoustics.turbines, "loudest" if annual else wind, yaw, shear, mode, None, PERMITTED
+            acoustics.turbines,
+            "loudest" if annual else wind,
+            wind_reference,
+            yaw,
+            shear,
+            mode,
+            None,
+            PERMITTED,
         )
         if (follows_t := scenario.mode_t == UNKNOWN).any():
             if annual and site.rules.mode_table:

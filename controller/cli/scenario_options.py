@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from math import nan
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -17,6 +17,9 @@ Yaw = Annotated[
     float | None,
     typer.Option(metavar="DEG", help="The yaw that all turbines report: where the wind comes from."),
 ]
+WindReference = Annotated[
+    Literal["hub", "10m"], typer.Option(help="Whether --wind is that at the hub, or standardised to 10 m.")
+]
 ShearExponent = Annotated[
     float | None, typer.Option(metavar="M", help="The shear exponent; from 0.3 the air is strongly stable.")
 ]
@@ -29,6 +32,7 @@ Modes = Annotated[
 def scenario_of(
     turbines: "Turbines",
     wind: str,
+    reference: str,
     yaw: float | None,
     shear: float | None,
     modes: Sequence[str] | None,
@@ -59,7 +63,8 @@ def scenario_of(
             remedy = f"Use one of: {', '.join(index)}."
             raise InputError(f"{turbines.names[t]} has no mode {name!r}", remedy, option)
         mode_t[t] = index[name]
-    return Scenario(mode_t, _wind_ms(wind), within(yaw, -360, 720, "--yaw"), within(shear, -1, 2, "--shear"))
+    yaw_deg, exponent = within(yaw, -360, 720, "--yaw"), within(shear, -1, 2, "--shear")
+    return Scenario(mode_t, _wind_ms(wind), yaw_deg, exponent, standardised=reference == "10m")
 
 
 def note_estimates(turbines: "Turbines", scenario: "Scenario") -> list[str]:
@@ -88,7 +93,7 @@ def _wind_ms(text: str) -> float:
     try:
         return within(float(text), 0, 100, "--wind")
     except ValueError:
-        remedy = "Give the speed at the hub in m/s, such as 8.5, or `loudest`."
+        remedy = "Give the speed in m/s, such as 8.5, or `loudest`."
         raise InputError(f"{text!r} is not a wind speed", remedy, "--wind") from None
 
 

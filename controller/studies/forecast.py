@@ -9,14 +9,16 @@ import numpy as np
 
 from controller.studies.permitted_case import permitted_case
 from dashboards.forecast.tables import LEGEND, loads_table, phases_table, terms_table
-from model.acoustics.explanation import explain
+from model.acoustics.explanation import PathTerms, explain
 from model.acoustics.farm import FarmAcoustics
 from model.acoustics.scenario import Scenario
+from model.acoustics.wind_loads import WindLoads, wind_loads
 from model.acoustics.wind_phases import PHASES_MS, WindPhases
 from model.arrays import Floats, to_db
 from model.permit.permit import Permit
 from model.rating.kinds import TimeOfDay
 from model.rating.loads import Loads, rate_loads
+from model.rating.wind_criterion import WindGroup
 
 # No level is this low: it is a band that the spectrum does not have.
 _SILENT_DB = -150
@@ -35,6 +37,8 @@ class Forecast:
     def loads(self) -> list[Loads]:
         acoustics, scenario, phases = self.acoustics, self.scenario, self.phases
         group = acoustics.criteria().by_name[self.period]
+        if isinstance(group, WindGroup):
+            return wind_loads(acoustics, group, scenario, self.day)
         noon = datetime.combine(self.day, time(12), acoustics.site.zone) if self.day else None
         return rate_loads(
             acoustics.site.standard,
@@ -55,14 +59,13 @@ class Forecast:
                     for wind_ms, minutes, level_db in zip(PHASES_MS, minutes_w, levels_db, strict=True)
                 ]
         elif explained:
-            for receiver, paths in zip(
-                receivers, explain(self.acoustics, self.scenario, self.period), strict=True
-            ):
+            for receiver, paths in zip(receivers, self._paths(), strict=True):
                 receiver["paths"] = [asdict(path) for path in paths]
         content = {"period": self.period, "modes": self.modes(), "receivers": _rounded(receivers)}
         if permitted := self._if_permitted():
             levels = [{"name": load.name, "permit_db": load.permit_db} for load in permitted.loads()]
             content["if_permitted"] = {"modes": permitted.modes(), "receivers": _rounded(levels)}
+        content["wind_reference"] = "10m" if self.scenario.standardised else "hub"
         return content | _rounded({"wind_ms": self.scenario.wind_ms, "yaw_deg": self.scenario.yaw_deg})
 
     def modes(self) -> dict[str, str]:
@@ -75,10 +78,13 @@ class Forecast:
         state = str(self.scenario)
         if self.phases:
             state = state.replace("loudest wind", "mean of the year's wind")
+        if site.standard.follows_wind:
+            state = state.replace("loudest wind", "the wind that is worst against each limit")
         parts = [
             f"{site.title}: {when}, {state}\n"
             f"modes: {_listed(self.modes())}\n"
-            f"dB(A) by {rules.propagation} and {rules.standard}, corrections: {rules.corrections.use}",
+            f"{site.standard.index} in dB(A) by {rules.propagation} and {rules.standard}, "
+            f"corrections: {rules.corrections.use}",
             loads_table(site, self.loads()),
         ]
         if permitted := self._if_permitted():
@@ -91,12 +97,23 @@ class Forecast:
             table = phases_table(site, *self._by_phase(self.phases))
             parts.append(f"Each wind phase's part of the additional load\n{table}")
         elif explained:
-            for receiver, paths in zip(
-                site.receivers, explain(self.acoustics, self.scenario, self.period), strict=True
-            ):
+            for receiver, paths in zip(site.receivers, self._paths(), strict=True):
                 parts.append(f"{receiver.title}\n{terms_table(paths)}")
             parts.append(LEGEND)
         return "\n\n".join(parts)
+
+    def _paths(self) -> list[list[PathTerms]]:
+        """Where the limit follows the wind, each receiver's are those in its own worst wind."""
+        worst_ms = [load.wind_10m_ms for load in self.loads() if isinstance(load, WindLoads)]
+        if not worst_ms or isfinite(self.scenario.wind_ms):
+            return explain(self.acoustics, self.scenario, self.period)
+        at = {
+            wind_ms: explain(
+                self.acoustics, replace(self.scenario, wind_ms=wind_ms, standardised=True), self.period
+            )
+            for wind_ms in set(worst_ms)
+        }
+        return [at[wind_ms][r] for r, wind_ms in enumerate(worst_ms)]
 
     def _if_permitted(self) -> "Forecast | None":
         """The same forecast in the permitted modes, if this one's are louder than those."""

@@ -6,10 +6,11 @@ from pathlib import Path
 from connectors.geodata.isophones import write_geojson, write_geotiff
 from connectors.geodata.projection import metric_crs
 from connectors.output import writing
+from controller.studies.forecast import Forecast
 from dashboards.maps.picture import draw_map
 from model.acoustics.farm import FarmAcoustics
 from model.acoustics.level_grid import Frame, Survey
-from model.rating.loads import Loads, rate_loads
+from model.rating.loads import Loads
 from model.site.receivers import Placed
 from model.site.site import Site
 
@@ -21,12 +22,7 @@ def write_map(
     if site.crs is not None:
         metric_crs(site.crs)
     acoustics = FarmAcoustics(site)
-    night = acoustics.criteria().by_name.get("night")
-    loads = (
-        rate_loads(site.standard, night, lambda kind: scenario.energy_tr(acoustics, kind).sum(0))
-        if night
-        else []
-    )
+    loads = Forecast(acoustics, scenario, "night", None, None).loads() if site.receivers else []
     modes = [acoustics.turbines.mode_name[t][mode] for t, mode in enumerate(scenario.mode_t)]
     levels_db = _isophones_db(site, loads)
     grid = survey.grid(Frame.around(survey, margin_m or survey.margin_m(levels_db[0]), cells))
@@ -34,7 +30,8 @@ def write_map(
     whose = "the farm and its neighbours" if survey.with_neighbours else "the farm alone"
     method = site.rules.propagation.replace("given", "iso9613_1996 (the receivers by the given attenuations)")
     caption = (
-        f"{survey.kind.capitalize()} level of {whose}, {survey.height_m:g} m above the ground, "
+        f"{survey.kind.capitalize()} level ({site.standard.index}) of {whose}, "
+        f"{survey.height_m:g} m above the ground, "
         f"by {method} and {site.rules.standard}\n{str(scenario).capitalize()}"
         + (". The sound power is an estimate" if estimated else "")
     )
@@ -50,7 +47,7 @@ def write_map(
 def _isophones_db(site: Site, loads: list[Loads]) -> list[float]:
     """Steps of 5 dB around the standard's usual limits, and the receivers' own if those are few."""
     steps_db = set(map(float, site.standard.isophones_db))
-    limits_db = {load.limit_db for load in loads if load.limit_db is not None}
+    limits_db = {round(load.limit_db, 1) for load in loads if load.limit_db is not None}
     return sorted(steps_db | limits_db if len(limits_db - steps_db) <= 3 else steps_db)
 
 

@@ -10,6 +10,10 @@ from model.arrays import Floats, to_db
 from model.rating.loads import Loads
 from model.site.site import Site
 
+_LOAD_COLUMNS = {
+    "limit": "limit_db", "prior": "prior_db", "additional": "additional_db", "permit": "permit_db",
+    "expected": "expected_db",
+}  # fmt: skip
 _PERMIT_COLUMNS = {
     "LWA": "lwa_db", "+σ": "surcharge_db", "+K": "penalty_db", "+Dc": "dc_db", "−Adiv": "adiv_db",
     "−Aatm": "aatm_db", "−Agr": "agr_db", "−Abar": "abar_db", "−Cmet": "cmet_db", "+extra": "extra_db",
@@ -28,17 +32,25 @@ expected   permit − σ + directivity + refraction + stability"""
 
 
 def loads_table(site: Site, loads: Sequence[Loads]) -> str:
+    columns = dict(_LOAD_COLUMNS)
+    if site.standard.follows_wind:
+        columns = {
+            "m/s at 10 m": "wind_10m_ms",
+            "background": "background_db",
+            **columns,
+            "allowed": "allowed_db",
+        }
+    if site.standard.limits_emergence:
+        columns["emergence"] = "emergence_db"
     rows = [
         [
             receiver.title,
-            *map(
-                _level, (load.limit_db, load.prior_db, load.additional_db, load.permit_db, load.expected_db)
-            ),
+            *(_level(getattr(load, field)) for field in columns.values()),
             _verdict(load),
         ]
         for receiver, load in zip(site.receivers, loads, strict=True)
     ]
-    return _table(["receiver", "limit", "prior", "additional", "permit", "expected", ""], rows, texts=1)
+    return _table(["receiver", *columns, ""], rows, texts=1)
 
 
 def terms_table(paths: Sequence[PathTerms]) -> str:

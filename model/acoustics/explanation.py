@@ -18,6 +18,7 @@ from model.rating.kinds import TimeOfDay
 from model.site.rules import Term
 from model.site.site import Site
 from model.site.turbines import Source
+from model.standardised_wind import wind_10m_ms
 
 _TERMS: tuple[Term, ...] = ("directivity", "refraction", "stability")
 
@@ -64,22 +65,27 @@ def explain(acoustics: FarmAcoustics, scenario: Scenario, period: TimeOfDay) -> 
     """For each receiver, a row for each running turbine and neighbour."""
     site = acoustics.site
     corrections_db = _corrections_db(site, scenario)
-    shadow_tr = in_shadow_tr(acoustics, scenario.wind_ms, scenario.yaw_deg, scenario.shear)
+    wind_ms_t = scenario.hub_wind_ms_t(acoustics.turbines)
+    shadow_tr = in_shadow_tr(acoustics, wind_ms_t, scenario.yaw_deg, scenario.shear)
     rows: list[list[PathTerms]] = [[] for _ in site.receivers]
     for t, (turbine, mode) in enumerate(zip(site.turbines, scenario.mode_t, strict=True)):
         if mode != acoustics.turbines.stop:
             source = _SourceTerms(
-                acoustics, turbine, [mode], scenario.wind_ms, scenario.yaw_deg + turbine.yaw_offset_deg
+                acoustics, turbine, [mode], wind_ms_t[t], scenario.yaw_deg + turbine.yaw_offset_deg
             )
             for r, row in enumerate(rows):
                 row.append(
                     source.at(r, acoustics.counts_tmr[t, mode, r], corrections_db[t, r], shadow_tr[t, r])
                 )
+    farm_10m_ms = (
+        float(np.mean(wind_ms_t * acoustics.turbines.to_10m_t)) if site.standard.follows_wind else np.nan
+    )
     for neighbour, energy_r in zip(site.neighbours, acoustics.neighbours_tr("permit", period), strict=True):
         names = [mode.name for mode in site.type_of(neighbour).modes]
         modes = [m for m, name in enumerate(names) if period == "day" or neighbour.night_mode in (None, name)]
         if modes:
-            source = _SourceTerms(acoustics, neighbour, modes, np.nan, np.nan)
+            hub_ms = farm_10m_ms / wind_10m_ms(1, neighbour.hub_height_m)
+            source = _SourceTerms(acoustics, neighbour, modes, hub_ms, np.nan)
             for r, row in enumerate(rows):
                 row.append(source.at(r, energy_r[r] > 0, np.zeros(len(_TERMS)), shadow=False))
     return rows

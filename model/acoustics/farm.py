@@ -21,6 +21,7 @@ from model.rating.kinds import Kind as Kind
 from model.rating.kinds import TimeOfDay
 from model.site.site import Site
 from model.site.turbines import Source
+from model.standardised_wind import wind_10m_ms as standardised
 from model.turbines import UNKNOWN, Turbines
 
 
@@ -61,9 +62,7 @@ class FarmAcoustics:
         self.counts_tmr = self._own_counts()
         """False where the cut-off leaves a turbine out in a mode. The last mode is UNKNOWN."""
         self._cut_by_mode = bool((self.counts_tmr != self.counts_tmr[:, UNKNOWN, None]).any())
-        self.offset_deg_t = np.array([turbine.yaw_offset_deg for turbine in site.turbines], dtype=float)
-        """Added to a reported yaw, it gives where the wind comes from."""
-        self._offset_rad_t = np.radians(self.offset_deg_t)
+        self._offset_rad_t = np.radians(self.turbines.yaw_offset_deg_t)
         self._radiations: dict[tuple[Kind, int], Radiation] = {}
         given = site.rules.attenuations
         self.edges_deg = np.array(given.edges_deg if given and self._receivers else [])
@@ -123,7 +122,7 @@ class FarmAcoustics:
         """What the site's standard asks of these levels. `use` replaces the site's `corrections.use`."""
         return self.site.standard.bind(
             use or self.site.rules.corrections.use,
-            lambda kind, period: self.neighbours_tr(kind, period).sum(axis=0),
+            lambda kind, period, wind_10m_ms: self.neighbours_tr(kind, period, wind_10m_ms).sum(axis=-2),
             enforced_only,
         )
 
@@ -135,21 +134,31 @@ class FarmAcoustics:
             prior_r[r] += 0 if stated_db is None else to_energy(stated_db)
         return prior_r
 
-    def neighbours_tr(self, kind: Kind, period: TimeOfDay) -> Floats:
-        """Each neighbour's energy at its loudest wind. Like a stated prior load, it is never corrected."""
+    def neighbours_tr(self, kind: Kind, period: TimeOfDay, wind_10m_ms: ArrayLike = np.nan) -> Floats:
+        """Each neighbour's energy [..., T, R] in these standardised winds, by default at its loudest.
+
+        Like a stated prior load, it is never corrected.
+        """
         site, recipe = self.site, _RECIPES[kind]
         if not site.neighbours:
-            return np.zeros((0, len(self.paths.receivers.x)))
+            return np.zeros((*np.asarray(wind_10m_ms).shape, 0, len(self.paths.receivers.x)))
         gain_trb = self.gain_trb(site.neighbours, Paths(Points.of(site.neighbours), self.paths.receivers))
         emission = Emission(site, site.neighbours, surcharged=recipe.surcharged, penalised=recipe.rated)
-        loudest_tmr = Radiation(emission, gain_trb).loudest_tmr()
-        at_night_tm = np.zeros(loudest_tmr.shape[:2], dtype=bool)
+        radiation = Radiation(emission, gain_trb)
+        energy_tmr = radiation.loudest_tmr()
+        at_night_tm = np.zeros(energy_tmr.shape[:2], dtype=bool)
+        if not np.isnan(wind_10m_ms).any():
+            hub_ms_t = np.divide.outer(
+                wind_10m_ms, [standardised(1, n.hub_height_m) for n in site.neighbours]
+            )
+            modes = range(len(at_night_tm.T))
+            energy_tmr = np.stack([radiation.energy(np.array(m), hub_ms_t) for m in modes], axis=-2)
         for t, neighbour in enumerate(site.neighbours):
             for m, mode in enumerate(site.type_of(neighbour).modes):
                 at_night_tm[t, m] = neighbour.night_mode in (None, mode.name)
         if recipe.rated and self._cuts_off:
-            loudest_tmr *= self._counts(site.neighbours, gain_trb, at_night_tm)[:, :UNKNOWN]
-        return (loudest_tmr * (at_night_tm | (period == "day"))[..., None]).max(axis=1)
+            energy_tmr *= self._counts(site.neighbours, gain_trb, at_night_tm)[:, :UNKNOWN]
+        return (energy_tmr * (at_night_tm | (period == "day"))[..., None]).max(axis=-2)
 
     def gain_trb(self, sources: Sequence[Source], paths: Paths, direction_deg: float = np.nan) -> Floats:
         """The share of each octave's sound power that arrives, by the permit's method."""
@@ -165,7 +174,7 @@ class FarmAcoustics:
     ) -> Floats:
         energy = self._radiation(kind).energy(mode, wind_ms, cos2_tr)
         if len(self.edges_deg):
-            facing_deg = np.add(yaw_deg, self.offset_deg_t) % 360
+            facing_deg = np.add(yaw_deg, self.turbines.yaw_offset_deg_t) % 360
             sector = np.searchsorted(self.edges_deg, facing_deg, side="right") % len(self.edges_deg)
             sector[np.isnan(facing_deg)] = _ANY_SECTOR
             for s in set(sector.flat):
@@ -218,9 +227,9 @@ class FarmAcoustics:
     def _counts(self, sources: Sequence[Source], gain_trb: Floats, permitted_tm: Bools) -> Bools:
         """The permitted sound power decides. In a louder or an unknown mode, the loudest of all does."""
         loudest_tmr = Radiation(Emission(self.site, sources, surcharged=True), gain_trb).loudest_tmr()
-        criteria = [criterion for criterion in self.site.standard.criteria() if criterion.calendar.night]
-        limits_db = [min(c.lowest_db for c in criteria if c.receiver == r.name) for r in self._receivers]
-        heard_tmr = loudest_tmr >= to_energy(np.array(limits_db) - self.site.rules.cutoff_db)
+        heard_tmr = loudest_tmr >= to_energy(
+            self.site.standard.cutoff_limit_db_r() - (self.site.rules.cutoff_db or 0)
+        )
         permitted_tm1 = np.pad(permitted_tm, ((0, 0), (0, 1)))[..., None]
         if_permitted_t1r = np.any(heard_tmr & permitted_tm1[:, :UNKNOWN], axis=1, keepdims=True)
         return np.where(permitted_tm1, if_permitted_t1r, heard_tmr.any(axis=1, keepdims=True))

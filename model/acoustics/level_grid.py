@@ -93,7 +93,9 @@ class Survey:
                 energy[part] += acoustics.prior_r(self.kind)
             running_t = scenario.mode_t != acoustics.turbines.stop
             if running_t.any() and not np.isnan(scenario.wind_ms + scenario.yaw_deg):
-                shadow_tr = in_shadow_tr(acoustics, scenario.wind_ms, scenario.yaw_deg, scenario.shear)
+                shadow_tr = in_shadow_tr(
+                    acoustics, scenario.hub_wind_ms_t(acoustics.turbines), scenario.yaw_deg, scenario.shear
+                )
                 shadow[part] = shadow_tr[running_t].all(axis=0)
         shape = frame.rows, frame.columns
         return LevelGrid(frame, to_db(energy).reshape(shape), ground_m.reshape(shape), shadow.reshape(shape))

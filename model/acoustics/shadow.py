@@ -30,11 +30,11 @@ def shadow_onset_m(hub_m: float, receiver_m: float, shear: float, headwind_ms: F
         return reach_m.max() / np.sqrt(np.maximum(headwind_ms, 0))
 
 
-def in_shadow_tr(acoustics: FarmAcoustics, wind_ms: float, yaw_deg: float, shear: float) -> Bools:
+def in_shadow_tr(acoustics: FarmAcoustics, wind_ms: Floats | float, yaw_deg: float, shear: float) -> Bools:
     """Nowhere if wind or yaw is unknown. An unknown shear is taken as neutral."""
     paths = acoustics.paths
     shear = EXPONENTS["D"] if np.isnan(shear) else shear
-    headwind_tr = wind_ms * acoustics.cos_tr(yaw_deg)
+    headwind_tr = np.asarray(wind_ms)[..., None] * acoustics.cos_tr(yaw_deg)
     shadow_tr = np.zeros(headwind_tr.shape, dtype=bool)
     for height_m in np.unique(paths.receivers.height_m):
         r = paths.receivers.height_m == height_m

@@ -7,7 +7,7 @@ import numpy as np
 from model.arrays import Bools, Floats, Ints
 from model.site.mode_table import TableRow
 from model.site.site import Site
-from model.wall_clock import between, wall_clock
+from model.wall_clock import between, in_season, wall_clock
 
 
 class Schedule:
@@ -26,15 +26,8 @@ class Schedule:
         # One column more than there are windows, so that a table without rows still has one set.
         open_nk = np.zeros((len(time_s_n), len(self._windows) + 1), dtype=bool)
         for k, (minutes, first, last) in enumerate(self._windows):
-            in_season_n = np.array([_in_season(date, first, last) for date in dates])[day_n]
+            in_season_n = np.array([in_season(date, first, last) for date in dates])[day_n]
             open_nk[:, k] = in_season_n & (night_n if minutes is None else between(minute_n, *minutes))
         begins_n = np.append(True, (open_nk[1:] != open_nk[:-1]).any(1))
         sets_sk, set_j = np.unique(open_nk[begins_n], axis=0, return_inverse=True)
         return sets_sk[:, self._window_c], set_j.ravel()[np.cumsum(begins_n) - 1]
-
-
-def _in_season(date: str, first: str | None, last: str | None) -> bool:
-    """Both days are included, and a season may cross New Year. ISO dates compare as text."""
-    begun = first is None or date[-len(first) :] >= first
-    lasts = last is None or date[-len(last) :] <= last
-    return begun or lasts if first and last and first > last else begun and lasts

@@ -6,7 +6,9 @@ kinds first. An energy is the farm's part alone, as 10^(L/10), or that times wei
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -16,11 +18,24 @@ from model.rating.calendars import Calendar, DailyHours, Period
 from model.rating.kinds import Kind, TimeOfDay
 from model.rating.rated_period import RatedLevel, RatedPeriod
 
-Neighbours = Callable[[Kind, TimeOfDay], Floats]
-"""The energy of other operators' turbines at each receiver."""
+Neighbours = Callable[[Kind, TimeOfDay, Floats | float], Floats]
+"""The energy of other operators' turbines at each receiver, in standardised winds. NaN is their loudest."""
 
 # The farm is held this share short of the limit, so that rounding in a stored trace cannot tip a period over.
 _MARGIN = 1e-4
+# No period has more hours with a surcharge than a Sunday's.
+_SUNDAY_NOON = datetime(2001, 1, 7, 12, tzinfo=UTC)
+
+
+class Wind(NamedTuple):
+    """The farm's, over some time. Only a limit that follows the wind needs it."""
+
+    speed_ms: float
+    """Standardised to 10 m."""
+    direction_deg: float
+
+
+UNKNOWN_WIND = Wind(np.nan, np.nan)
 
 
 @dataclass(frozen=True)
@@ -55,8 +70,11 @@ class Judging:
     slack_db: float
     """What rounding lets pass."""
     neighbours: Neighbours
-    sunday_s: float
-    """Noon on a Sunday. Its period stands for any, since none has more hours with a surcharge."""
+    zone: ZoneInfo
+
+    def allowed(self, limit_db: Floats, against: Floats) -> Floats:
+        """The highest mean energy that the farm may cause beside what else is held against a limit."""
+        return (to_energy(limit_db + self.slack_db) - against) * (1 - _MARGIN)
 
     def exceeds(self, level_db: float | None, limit_db: float | None) -> bool:
         """With rounding, a level is rounded half up first (DIN 1333)."""
@@ -83,11 +101,13 @@ class CriterionGroup:
             for hours in dict.fromkeys(hours for c in criteria for hours in c.surcharges_db)
         ]
         self._stated_r = to_energy([-np.inf if c.prior_db is None else c.prior_db for c in criteria])
-        self._neighbours_kr = np.array([judging.neighbours(kind, self.time_of_day) for kind in judging.kinds])
+        self._neighbours_kr = np.array(
+            [judging.neighbours(kind, self.time_of_day, np.nan) for kind in judging.kinds]
+        )
 
         limit_db_r = np.array([np.inf if limit_db is None else limit_db for limit_db in self.limits_db])
         against_kr = np.where(self.farm_alone_r, 0, self.prior_kr())
-        self.allowed_kr = (to_energy(limit_db_r + judging.slack_db) - against_kr) * (1 - _MARGIN)
+        self.allowed_kr = judging.allowed(limit_db_r, against_kr)
         """The highest mean energy that the farm may cause. Infinite where there is no limit."""
         self.at_limit_kr = np.where(limit_db_r < np.inf, np.maximum(to_energy(limit_db_r) - against_kr, 0), 0)
         """The mean energy that puts each receiver exactly at its limit. Zero where there is none."""
@@ -111,14 +131,16 @@ class CriterionGroup:
         """How far the time weights lift a steady energy. By default in the period where they lift it most."""
         if not (self._extra_weights and self.calendar.shortest_s):
             return np.ones(len(self.criteria))
-        period = period or self.period_at(self.judging.sunday_s)
+        period = period or self.period_at(_SUNDAY_NOON.replace(tzinfo=self.judging.zone).timestamp())
         return self.weighted_s(*period) / self.counted_s(*period)
 
     def prior_kr(self, period: Period | None = None) -> Floats:
         """The stated prior load and the neighbours, which run through the hours with a surcharge too."""
         return self._stated_r + self._neighbours_kr * self.steady_weight_r(period)
 
-    def levels(self, mean_kr: Floats, period: Period | None = None) -> tuple[RatedLevel, ...]:
+    def levels(
+        self, mean_kr: Floats, period: Period | None = None, wind: Wind = UNKNOWN_WIND
+    ) -> tuple[RatedLevel, ...]:
         """Rate the farm's mean energy. Axes k and r may come as one."""
         judging, farm_kr = self.judging, mean_kr.reshape(self._neighbours_kr.shape)
         total_kr = farm_kr + self.prior_kr(period)
@@ -132,20 +154,22 @@ class CriterionGroup:
             )
         )
 
-    def rate(self, period: Period, energy_kr: Floats, complete: bool, unseen_s: float) -> RatedPeriod:
+    def rate(
+        self, period: Period, energy_kr: Floats, complete: bool, unseen_s: float, wind: Wind = UNKNOWN_WIND
+    ) -> RatedPeriod:
         """`energy_kr` is the sum of energy times weighted seconds. `period` may be a part of one."""
-        levels = self.levels(energy_kr / (self.counted_s(*period) or 1), period)
+        levels = self.levels(energy_kr / (self.counted_s(*period) or 1), period, wind)
         return RatedPeriod(*period, self.name, complete, unseen_s, levels)
 
 
 class Criteria:
     """A site's criteria. Iterating gives the groups whose periods ever come, and they may overlap."""
 
-    def __init__(self, criteria: Sequence[Criterion], judging: Judging) -> None:
+    def __init__(self, criteria: Sequence[Criterion], judging: Judging, group: type[CriterionGroup]) -> None:
         self.kinds, self.enforced_kinds = judging.kinds, judging.enforced_kinds
         self.receivers = tuple(dict.fromkeys(criterion.receiver for criterion in criteria))
         self.by_name = {
-            name: CriterionGroup([c for c in criteria if c.calendar.name == name], judging)
+            name: group([c for c in criteria if c.calendar.name == name], judging)
             for name in dict.fromkeys(criterion.calendar.name for criterion in criteria)
         }
         self.enforced = tuple(group for group in self if group.enforced)

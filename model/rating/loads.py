@@ -26,6 +26,8 @@ class Loads:
     additional_db: float
     prior_db: float
     """This and `additional_db` are the parts of `permit_db`."""
+    allowed_db: float
+    """The highest `additional_db` that holds the limit. Infinite without one."""
     rest_surcharge_db: float
     rated_db: float
     """What is held against the limit: the highest of the enforced levels."""
@@ -61,6 +63,7 @@ def rate_loads(
                 expected_db=expected_db,
                 additional_db=additional_db,
                 prior_db=float(to_db(prior_r[r])),
+                allowed_db=np.inf if level.limit_db is None else float(to_db(group.at_limit_kr[permit, r])),
                 rest_surcharge_db=float(to_db(weight_r[r])),
                 rated_db=rated_db,
                 exceeded=level.exceeded,

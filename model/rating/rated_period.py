@@ -13,6 +13,9 @@ class RatedLevel:
     rated_db: float | None
     """The highest of the enforced levels; the farm's part alone under `farm_limit_db`."""
     exceeded: bool
+    """Never true where the limit follows the wind: there the verdict is by class."""
+    curves: str | None = None
+    """Where the limit follows the wind: the sector, season and time of the curves that applied, if any."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,3 +29,6 @@ class RatedPeriod:
     unseen_s: float
     """For how long the level of at least one turbine was assumed, because a signal was not known."""
     levels: tuple[RatedLevel, ...]
+    wind_ms: float | None = None
+    """Where the limit follows the wind: the farm's mean standardised wind, if it was known."""
+    direction_deg: float | None = None

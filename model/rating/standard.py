@@ -2,17 +2,22 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime
+from datetime import date
+from math import inf
 from typing import Annotated, Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
+import numpy as np
 from pydantic import Field
 
+from model.arrays import Floats
 from model.clocks import Span
 from model.phrase import Phrase
 from model.rating.calendars import Calendar, EachDay, Nights
-from model.rating.criterion import Criteria, Criterion, Judging, Neighbours
+from model.rating.criterion import Criteria, Criterion, CriterionGroup, Judging, Neighbours
 from model.rating.kinds import ENFORCED, Kind
+from model.rating.rated_period import RatedPeriod
+from model.rating.wind_classes import WindClass
 from model.section import Named, Section
 
 Level = Annotated[float, Field(ge=0, le=120)]
@@ -71,10 +76,20 @@ class Standard(ABC):
     """Around its usual limits."""
     long_term = False
     """Whether the law limits the mean over all of a year's winds, and not the level in the loudest."""
+    follows_wind = False
+    """Whether its limits depend on the wind. Then a mode table holds them, and the verdict is by class."""
+    limits_emergence = False
+    """Whether it limits by how much the farm raises the background."""
+    index = "LAeq"
+    """The measure of the levels that it rates."""
+    propagation = "interim"
+    """The method that `init` writes for it."""
+    group = CriterionGroup
 
     def __init__(self, rules: RuleKeys, receivers: Sequence[ReceiverKeys], zone: ZoneInfo) -> None:
         self.rules, self.receivers, self.zone = rules, receivers, zone
         self.nights = Nights(zone, self.night_minutes if rules.night is None else rules.night.minutes)
+        self.slack_db = 0.5 if rules.rounding == "whole_db" else 0.0
 
     @abstractmethod
     def criteria(self) -> Iterator[Criterion]:
@@ -92,6 +107,18 @@ class Standard(ABC):
         """How far under a limit the farm is irrelevant, and a receiver outside its area of influence."""
         return None
 
+    def cutoff_limit_db_r(self) -> Floats:
+        """What `cutoff_db` is measured from: the lowest limit at night. Without one, all turbines count."""
+        at_night = [c for c in self.criteria() if c.calendar.night or self.follows_wind]
+        lowest_db = (
+            min((c.lowest_db for c in at_night if c.receiver == r.name), default=inf) for r in self.receivers
+        )
+        return np.array([-inf if level_db == inf else level_db for level_db in lowest_db])
+
+    def classes(self, periods: Sequence[RatedPeriod]) -> list[WindClass]:
+        """Where the verdict is by class of wind, and not by period: the classes of these periods."""
+        return []
+
     def warnings(self, lowest_surcharge_db: float) -> Iterator[str]:
         """What `check` says of the way in which the site file uses the standard."""
         return iter(())
@@ -102,11 +129,11 @@ class Standard(ABC):
         judging = Judging(
             kinds=tuple(dict.fromkeys(ENFORCED[use] + logged)),
             enforced_kinds=ENFORCED[use],
-            slack_db=0.5 if self.rules.rounding == "whole_db" else 0.0,
+            slack_db=self.slack_db,
             neighbours=neighbours,
-            sunday_s=datetime(2001, 1, 7, 12, tzinfo=self.zone).timestamp(),
+            zone=self.zone,
         )
-        return Criteria(list(self.criteria()), judging)
+        return Criteria(list(self.criteria()), judging, self.group)
 
     def night_and_day(
         self, night: Calendar, limits_db: Sequence[tuple[float | None, float | None]]

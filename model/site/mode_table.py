@@ -6,6 +6,7 @@ from typing import Literal, Self
 
 from pydantic import Field, PrivateAttr
 
+from model.clocks import minute_of
 from model.section import Name, Section
 from model.site.paths import NamedFile
 
@@ -37,11 +38,7 @@ class TableRow:
         """Its start and end after midnight; None for the night."""
         if self.time_from is None and self.time_to is None:
             return None
-        start, end = (
-            int(text[:-3]) * 60 + int(text[-2:])
-            for text in (self.time_from or "0:00", self.time_to or "24:00")
-        )
-        return start, end
+        return minute_of(self.time_from or "0:00"), minute_of(self.time_to or "24:00")
 
     @property
     def condition(self) -> str:
@@ -59,7 +56,8 @@ class ModeTable(Section):
     file: NamedFile
     """A CSV file or workbook: each turbine's loudest permitted mode by time, date, wind and direction."""
     wind: Literal["hub", "standardised_10m"] = "hub"
-    """The wind of its rows. `standardised_10m` is the hub's × ln(10/0.05) / ln(height/0.05)."""
+    """The wind of its rows. `standardised_10m` is the hub's × ln(10/0.05) / ln(height/0.05), and is the
+    default where the limits follow the wind."""
     average_s: float = Field(600, ge=0, le=3600)
     """Wind and direction are averaged over this time."""
     reference: Name | None = None

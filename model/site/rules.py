@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from model.errors import SiteError
 from model.rating.standards import STANDARDS, StandardRules
@@ -91,6 +91,14 @@ class Rules(StandardRules):
         if name not in STANDARDS:
             raise SiteError((), f"{name!r} is not a known standard", f"Use one of: {', '.join(STANDARDS)}.")
         return name
+
+    @field_validator("mode_table")
+    @classmethod
+    def _in_the_limits_wind(cls, table: ModeTable | None, info: ValidationInfo) -> ModeTable | None:
+        standard = STANDARDS.get(info.data.get("standard", ""))
+        if table and standard and standard.follows_wind and "wind" not in table.model_fields_set:
+            return table.model_copy(update={"wind": "standardised_10m"})
+        return table
 
     @model_validator(mode="after")
     def _keys_fit_the_method(self) -> Self:

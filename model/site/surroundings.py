@@ -93,7 +93,13 @@ def check_acoustics(site: "Site") -> None:
 
 def _check_limit(site: "Site", index: int, receiver: Receiver) -> None:
     keys = (*site.standard.limit_keys, "night_limit_db", "farm_limit_db")
-    if all(getattr(receiver, key) is None for key in keys):
+    if receiver.curves and not site.standard.follows_wind:
+        raise SiteError(
+            ("receivers", index, "curves"),
+            f"under {site.rules.standard} no limit follows the wind",
+            "Set rules.standard to france or etsu, or remove the curves.",
+        )
+    if all(getattr(receiver, key) in (None, ()) for key in keys):
         raise SiteError(
             ("receivers", index),
             f"{receiver.name} has no night limit under {site.rules.standard}",

@@ -1,0 +1,74 @@
+"""The United Kingdom's ETSU-R-97: the LA90 of all farms may reach the background plus 5 dB, or a floor."""
+
+from collections.abc import Sequence
+from statistics import fmean
+from typing import cast
+
+import numpy as np
+from pydantic import Field
+
+from model.arrays import Floats
+from model.phrase import Phrase
+from model.rating.kinds import TimeOfDay
+from model.rating.standard import Level, Penalty, RuleKeys
+from model.rating.wind_criterion import Allowance
+from model.rating.wind_curves import Curve, CurveKeys
+from model.rating.wind_standard import WindStandard, interval_words
+from model.section import Section
+
+
+class EtsuRating(Section):
+    margin_db: Penalty = 5
+    """By how much the limit lies above the background."""
+    night_floor_db: Level = 43
+    """The lowest limit at night."""
+    day_floor_db: Level = 35
+    """The lowest limit by day. A permit sets it between 35 and 40."""
+    involved_floor_db: Level = 45
+    """The lowest limit at a receiver that is `involved`."""
+    la90_below_laeq_db: Penalty = 2
+    """A turbine's LA90 is its LAeq less this."""
+    least_samples: int = Field(5, ge=1)
+    """The ten-minute intervals that a class needs for a verdict."""
+
+
+class Rules(RuleKeys):
+    etsu: EtsuRating = EtsuRating()
+    """The rating under `etsu`."""
+
+
+class Receiver(CurveKeys):
+    involved: bool = False
+    """Under `etsu`: whether its occupier has a financial part in the farm, which raises the floor."""
+
+
+class Etsu(WindStandard):
+    rules: Rules
+    night_minutes = (23 * 60, 7 * 60)
+    index = "LA90"
+    propagation = "ioa_2013"
+    words = interval_words(Phrase("ETSU-R-97: the LA90 of all wind farms together, by class of wind"))
+
+    @property
+    def least_samples(self) -> int:
+        return self.rules.etsu.least_samples
+
+    def penalty_db(self, tonal_db: float, impulse_db: float) -> float:
+        """It also takes each turbine's LAeq to its LA90, so that every rated level is in the rule's index."""
+        return tonal_db + impulse_db - self.rules.etsu.la90_below_laeq_db
+
+    def allowance(
+        self, receiver: CurveKeys, period: TimeOfDay, curve: Curve, wind_ms: Floats, others: Floats
+    ) -> Allowance:
+        level_db = curve.level_db(wind_ms)
+        if curve.limit_db:
+            return Allowance(level_db, others * (not curve.farm_alone), others, level_db + np.nan)
+        rating = self.rules.etsu
+        floor_db = rating.night_floor_db if period == "night" else rating.day_floor_db
+        if cast(Receiver, receiver).involved:
+            floor_db = max(floor_db, rating.involved_floor_db)
+        return Allowance(np.maximum(level_db + rating.margin_db, floor_db), others, others, level_db)
+
+    def typical_db(self, levels_db: Sequence[float]) -> float:
+        """A curve that is fitted by least squares passes through the mean."""
+        return fmean(levels_db)
