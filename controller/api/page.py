@@ -11,6 +11,7 @@ from pydantic_core import to_json
 
 from controller.api.access import CurrentAccess, CurrentService
 from controller.api.nights import latest_evening, latest_night, night_evidence
+from controller.service.overrides import LONGEST_DAYS
 from dashboards.operator.live import Present, live_view, site_view
 from dashboards.operator.night import NightRecord, night_view
 from dashboards.operator.reference import reference_page
@@ -55,7 +56,9 @@ def rights(request: Request, access: CurrentAccess) -> Response:
 @router.get("/page/site")
 def site(service: CurrentService) -> Response:
     # The version is read first: should a reload come between, the page asks again.
-    return _json({"version": service.site_version.sha256} | site_view(service.site))
+    return _json(
+        {"version": service.site_version.sha256, "longest_hold_days": LONGEST_DAYS} | site_view(service.site)
+    )
 
 
 @router.get("/page/live")
@@ -83,15 +86,28 @@ def live(service: CurrentService) -> Response:
 
 
 @router.get("/page/night")
-def night(service: CurrentService, date: date | None = None, receiver: str | None = None) -> Response:
+def night(service: CurrentService, date: str | None = None, receiver: str | None = None) -> Response:
     status, latest = service.status, latest_evening(service)
-    evening = min(date or latest, latest)
-    check_year(evening, "date")
+    evening, notice = _evening(date, latest)
+    if receiver and not notice and receiver not in (each.name for each in service.site.receivers):
+        notice = f"The site file has no receiver “{receiver}”."
     evidence = night_evidence(service, evening)
     running = (
         status if status and status.night and evidence.start_s <= status.time_s < evidence.end_s else None
     )
-    return _json(night_view(NightRecord(evidence, running), latest, receiver))
+    return _json(night_view(NightRecord(evidence, running), latest, receiver) | {"notice": notice})
+
+
+def _evening(asked: str | None, latest: date) -> tuple[date, str]:
+    """The night to show, and why it is not the one asked for. People type and cut these addresses."""
+    try:
+        evening = date.fromisoformat(asked) if asked else latest
+        check_year(evening, "night")
+    except (ValueError, InputError):
+        return latest, f"“{asked}” is not a date like {latest}. This is the latest night."
+    if evening > latest:
+        return latest, f"The night of {evening} has not begun. This is the latest one."
+    return evening, ""
 
 
 @cache

@@ -12,7 +12,7 @@ from model.records.status import ReceiverStatus, Status
 from model.verdict import Verdict, judge, judge_journal
 
 # A share that is 1 but for the rounding of a long sum still fits.
-_WHOLE = 1 + 1e-6
+WHOLE = 1 + 1e-6
 
 
 class Banner(NamedTuple):
@@ -31,7 +31,7 @@ def overspent(status: Status, alarms: Sequence[Alarm]) -> list[str]:
     """
     alarmed = {alarm.subject for alarm in alarms if alarm.kind == "limit_exceeded"}
     return [
-        each.name for each in status.receivers if each.name in alarmed and (each.budget_used or 0) > _WHOLE
+        each.name for each in status.receivers if each.name in alarmed and (each.budget_used or 0) > WHOLE
     ]
 
 
@@ -45,7 +45,7 @@ def above_for_now(receiver: ReceiverStatus, status: Status) -> bool:
 
 def at_risk(receiver: ReceiverStatus, status: Status) -> bool:
     """Under `monitor` nothing is held, so the worst case says nothing about what will happen."""
-    return status.operation == "enforce" and not status.fits and (receiver.budget_reserved or 0) > _WHOLE
+    return status.operation == "enforce" and not status.fits and (receiver.budget_reserved or 0) > WHOLE
 
 
 def exceeded_at(night: Evidence) -> list[str]:
@@ -89,6 +89,9 @@ def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], word
     if not enforcing:
         return _monitored(status, alarms, words, doubt, unheld)
     down = _turned_down(status, words)
+    if risked := words.receivers(alarm.subject for alarm in alarms if alarm.kind == "limit_at_risk"):
+        detail = " ".join(filter(None, [sentence(f"A moment ago one was at risk, at {risked}"), doubt, down]))
+        return Banner("warn", "The limits hold again", detail)
     if doubt:
         return _with_alarms("muted", "Safe from now on", "Safe from now on", f"{doubt} {down}", alarms)
     detail = f"Every limit holds, whatever the wind does. {down}"

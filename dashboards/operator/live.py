@@ -2,15 +2,16 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Sequence
 from dataclasses import asdict, dataclass
 from statistics import fmean
 
+from dashboards.operator.alarms import alarm_rows
 from dashboards.operator.banner import STARTING, above_for_now, at_risk, banner, overspent
 from dashboards.operator.holds import hold_view
 from dashboards.operator.links import link_rows
 from dashboards.operator.reasons import explain
-from dashboards.operator.sentences import SEVERITY_TONES, Colour, Json, Titles, counted, listing, sentence
+from dashboards.operator.sentences import Colour, Json, Titles, counted, listing, sentence
 from model.records.action import Alarm
 from model.records.evidence import Evidence
 from model.records.health import Health
@@ -68,7 +69,8 @@ def live_view(present: Present) -> Json:
     view = {
         "time_s": present.now_s if status is None else status.time_s,
         "overdue": _overdue(health),
-        "alarms": _alarms(present.alarms, words),
+        "now_s": present.now_s,
+        "alarms": alarm_rows(present.alarms, status, present.now_s, words),
     }
     if status is None:
         return view | {"verdict": STARTING._asdict(), "period": None}
@@ -81,6 +83,7 @@ def live_view(present: Present) -> Json:
         "totals": _totals(site, status, turbines, words),
         "turbines": turbines,
         "receivers": _receivers(present, status, words),
+        "assumption": _assumption(status, words),
         "links": link_rows(present.links, health, words),
     }
 
@@ -94,26 +97,6 @@ def _overdue(health: Health) -> Json | None:
 
 def _place(item: Turbine | Receiver | Neighbour) -> Json:
     return {"name": item.name, "title": item.title, "x": item.x, "y": item.y}
-
-
-def _alarms(alarms: Iterable[Alarm], words: Titles) -> list[Json]:
-    def urgency(alarm: Alarm) -> tuple[bool, bool, float]:
-        return alarm.acknowledgement is not None, alarm.severity != "critical", -alarm.raised_s
-
-    return [
-        {
-            "id": f"{alarm.kind} {alarm.subject}",
-            "kind": alarm.kind,
-            "subject": alarm.subject,
-            "title": title,
-            "message": message,
-            "tone": SEVERITY_TONES[alarm.severity],
-            "raised_s": alarm.raised_s,
-            "acknowledged_by": alarm.acknowledgement and alarm.acknowledgement.by,
-        }
-        for alarm in sorted(alarms, key=urgency)
-        for title, message in [words.alarm(alarm)]
-    ]
 
 
 def _turbines(present: Present, status: Status, words: Titles) -> list[Json]:
@@ -142,19 +125,37 @@ def _receivers(present: Present, status: Status, words: Titles) -> list[Json]:
     bound: defaultdict[str | None, list[str]] = defaultdict(list)
     for turbine in status.turbines:
         bound[turbine.binding_receiver].append(words.turbine(turbine.name))
+    unknown = [turbine.name for turbine in status.turbines if turbine.stale]
+    assumed = bool(unknown) or status.period_complete is False
     rows = []
     for receiver in status.receivers:
         tone, remark = _standing(receiver, status, bound[receiver.name])
         if receiver.name in lost:
             tone, remark = "bad", "Its limit is exceeded."
+        elif assumed and tone == "good":
+            tone = "muted"
         if status.night and receiver.name in shares:
             remark = " ".join(filter(None, [remark, "The limit is on the farm's share; “now” is the total."]))
         rows.append(
             asdict(receiver)
             | {"kind": "receiver", "title": words.receiver(receiver.name), "tone": tone, "remark": remark}
-            | {"now_db": _enforced_db(site, receiver), "microphones": microphones.get(receiver.name, [])}
+            | {"so_far": words.against(receiver.period_db, receiver.limit_db) + "*" * assumed}
+            | {"now": words.against(_enforced_db(site, receiver), receiver.limit_db) + "*" * bool(unknown)}
+            | {"microphones": microphones.get(receiver.name, [])}
         )
     return rows
+
+
+def _assumption(status: Status, words: Titles) -> str:
+    """What the star beside a receiver's level means now."""
+    notes = []
+    if status.period_complete is False:
+        notes.append(
+            "The service has not seen all of this period. The rest is assumed, at first at exactly the limit."
+        )
+    if unread := words.turbines(turbine.name for turbine in status.turbines if turbine.stale):
+        notes.append(sentence(f"The sound is assumed for what cannot be read: {unread}"))
+    return " ".join(notes)
 
 
 def _standing(receiver: ReceiverStatus, status: Status, bound: Sequence[str]) -> tuple[Colour, str]:
@@ -197,6 +198,9 @@ def _totals(site: Site, status: Status, turbines: Sequence[Json], words: Titles)
     def known(key: str) -> list[float]:
         return [turbine[key] for turbine in turbines if turbine[key] is not None]
 
+    def left_out(key: str) -> str:
+        return words.turbines(turbine["name"] for turbine in turbines if turbine[key] is None)
+
     rated = [r for r in status.receivers if r.limit_db is not None and r.period_db is not None]
     closest = min(
         rated, key=lambda r: (-(r.budget_used or 0), (r.limit_db or 0) - (r.period_db or 0)), default=None
@@ -209,7 +213,8 @@ def _totals(site: Site, status: Status, turbines: Sequence[Json], words: Titles)
         "to look at": tones.count("warn") + tones.count("bad"),
     }
     return {
-        "closest": closest and asdict(closest) | {"title": words.receiver(closest.name)},
+        "closest": closest and closest.name,
+        "left_out": {key: left_out(key) for key in ("power_kw", "loss_kw")},
         "power_kw": sum(known("power_kw")) if known("power_kw") else None,
         "loss_kw": sum(known("loss_kw")) if known("loss_kw") else None,
         "wind_ms": fmean(known("wind_ms")) if known("wind_ms") else None,

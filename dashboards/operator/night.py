@@ -1,18 +1,17 @@
 """What the page shows of one night, as JSON."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 from dashboards.operator.banner import exceeded_at, overspent
-from dashboards.operator.holds import past_hold
-from dashboards.operator.sentences import SEVERITY_TONES, Colour, Json, Titles, counted, sentence
+from dashboards.operator.events import event_rows
+from dashboards.operator.modes import mode_lanes, mode_looks
+from dashboards.operator.sentences import Colour, Json, Titles, counted, sentence
 from model.records.evidence import Evidence
-from model.records.interval import UNKNOWN_MODE, TurbineInterval
 from model.records.night import Night, is_assumed
 from model.records.status import Status
-from model.section import STOP
 from model.site.site import Site
 from model.verdict import Cause, judge_journal
 
@@ -45,7 +44,7 @@ def night_view(record: NightRecord, latest: date, receiver: str | None) -> Json:
         receivers, key=lambda row: 999 if row["margin_db"] is None else row["margin_db"], default=None
     )
     charted = next((row for row in receivers if row["name"] == receiver), nearest)
-    turbines = _turbines(site, record, words)
+    events = event_rows(record.evidence, words)
     tone, summary = _summary(record, words)
     past = (
         "Last night" if night.evening == latest else f"The night of {night.evening.day} {night.evening:%B %Y}"
@@ -59,13 +58,14 @@ def night_view(record: NightRecord, latest: date, receiver: str | None) -> Json:
         "start_s": night.start_s,
         "end_s": night.end_s,
         "hours_s": _full_hours(site, night),
-        "recorded": night.recorded,
         "tone": tone,
         "summary": summary,
         "receivers": receivers,
         "chart": charted and _chart(site, record, charted),
-        "turbines": turbines,
-        "events": sorted(_events(record, words), key=lambda event: -event["time_s"])[:_MOST_EVENTS],
+        "turbines": mode_lanes(record.evidence, words),
+        "modes": mode_looks(record.evidence),
+        "events": events[:_MOST_EVENTS],
+        "events_in_all": len(events),
     }
 
 
@@ -108,13 +108,15 @@ def _receivers(record: NightRecord, words: Titles) -> list[Json]:
         span = _within(record.night, period.start_s, period.end_s) | {"assumed": is_assumed(period)}
         for level in period.levels:
             rating = {"rated_db": level.rated_db, "limit_db": level.limit_db, "exceeded": level.exceeded}
-            cells[level.receiver].append(span | rating)
+            text = words.level(level.rated_db, level.limit_db, level.exceeded)
+            cells[level.receiver].append(span | rating | {"level": text})
     if record.night.recorded and (status := record.running):
         span = _within(record.night, status.period_start_s, status.period_end_s) | {"running": True}
+        span["assumed"] = status.period_complete is False or any(each.stale for each in status.turbines)
         lost = record.lost_now
         for now in status.receivers:
             rating = {"rated_db": now.period_db, "limit_db": now.limit_db, "exceeded": now.name in lost}
-            cells[now.name].append(span | rating)
+            cells[now.name].append(span | rating | {"level": words.against(now.period_db, now.limit_db)})
     return [
         {"kind": "receiver", "name": name, "title": words.receiver(name), "periods": periods}
         | {"limit_db": periods[-1]["limit_db"], "margin_db": _margin_db(periods)}
@@ -161,80 +163,6 @@ def _chart(site: Site, record: NightRecord, receiver: Json) -> Json:
 def _line(title: str, tone: str, role: str | None) -> Json:
     """A line that is held against the limit has a role, and is drawn bold."""
     return {"title": f"{title} ({role})" if role else title, "tone": tone, "bold": bool(role), "points": []}
-
-
-def _turbines(site: Site, record: NightRecord, words: Titles) -> list[Json]:
-    used = {_main_mode(turbine) for interval in record.evidence.intervals for turbine in interval.turbines}
-    depths = {turbine.name: _depths(site, turbine.type, used) for turbine in site.turbines}
-    spans: defaultdict[str, list[Json]] = defaultdict(list)
-    lost_kwh: defaultdict[str, float] = defaultdict(float)
-    for interval in record.evidence.intervals:
-        span = _within(record.night, interval.start_s, interval.end_s)
-        for turbine in interval.turbines:
-            lost_kwh[turbine.name] += turbine.lost_kwh
-            look = _look(turbine, depths.get(turbine.name, {}))
-            lane = spans[turbine.name]
-            if lane and lane[-1]["end_s"] == span["start_s"] and look.items() <= lane[-1].items():
-                lane[-1]["end_s"] = span["end_s"]
-            else:
-                lane.append(span | look)
-    return [
-        {
-            "kind": "turbine",
-            "name": name,
-            "title": words.turbine(name),
-            "spans": lane,
-            "lost_kwh": lost_kwh[name],
-        }
-        for name, lane in spans.items()
-    ]
-
-
-def _depths(site: Site, type_name: str, used: Container[str]) -> dict[str, float]:
-    """Each mode's place from the loudest, 0, to the quietest one used, 1, so that few modes look unlike."""
-    peaks_db = {mode.name: max(mode.lwa_db) for mode in site.turbine_types[type_name].modes}
-    loudest_db = max(peaks_db.values())
-    quietest_db = min((db for name, db in peaks_db.items() if name in used), default=loudest_db)
-    return {name: (loudest_db - db) / (loudest_db - quietest_db or 1) for name, db in peaks_db.items()}
-
-
-def _main_mode(turbine: TurbineInterval) -> str:
-    return max(turbine.mode_s, key=turbine.mode_s.__getitem__, default=UNKNOWN_MODE)
-
-
-def _look(turbine: TurbineInterval, depths: dict[str, float]) -> Json:
-    mode = _main_mode(turbine)
-    if turbine.above_permitted_s > 0:
-        return {"mode": mode or "unknown", "tone": "bad", "depth": 1}
-    if mode == UNKNOWN_MODE:
-        return {"mode": "unknown", "tone": "warn", "depth": 0.7}
-    if mode == STOP:
-        return {"mode": mode, "tone": "muted", "depth": 0.7}
-    depth = depths.get(mode, 0.5)
-    return {"mode": mode, "tone": "down" if depth else "good", "depth": depth}
-
-
-def _events(record: NightRecord, words: Titles) -> Iterator[Json]:
-    events: list[tuple[float, str, str]] = []
-    for alarm in record.evidence.alarms:
-        title, message = words.alarm(alarm)
-        events.append((alarm.raised_s, SEVERITY_TONES[alarm.severity], f"{title} · {message}"))
-        if seen := alarm.acknowledgement:
-            events.append(
-                (seen.time_s, "muted", f"{sentence(f'{title}, acknowledged by {seen.by}')} {seen.comment}")
-            )
-        if alarm.cleared_s is not None:
-            events.append((alarm.cleared_s, "good", f"{title}, cleared."))
-    for span in record.evidence.overrides:
-        events.append((span.start_s, "muted", past_hold(span, record.evidence.intervals, words)))
-        if span.ended_by is not None:
-            ended = (
-                f"{span.ended_by} ended {span.override.by}'s hold on {words.turbine(span.override.turbine)}"
-            )
-            events.append((span.end_s, "muted", sentence(ended)))
-    for time_s, tone, text in events:
-        if record.night.start_s <= time_s < record.night.end_s:
-            yield {"time_s": time_s, "tone": tone, "text": text}
 
 
 def _within(night: Night, start_s: float, end_s: float) -> Json:

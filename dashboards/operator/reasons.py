@@ -28,7 +28,7 @@ def _reason(turbine: TurbineStatus, status: Status, words: Titles) -> tuple[Colo
         case "day":
             return "good", "Daytime: not restricted."
         case "free":
-            return "good", "Loses no power in this wind."
+            return "good", "Not turned down." if turbine.wind_ms is None else "Loses no power in this wind."
         case "budget":
             return "down", sentence(f"Turned down{for_whom}")
         case "ceiling":
@@ -46,7 +46,7 @@ def _reason(turbine: TurbineStatus, status: Status, words: Titles) -> tuple[Colo
         case "stale":
             sampled_s = turbine.sampled_s
             silence = (
-                "Never heard"
+                "No data since the service started"
                 if sampled_s is None
                 else f"No data for {words.duration(status.time_s - sampled_s)}"
             )

@@ -1,5 +1,6 @@
 """The small pieces of which the page's sentences are made."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
@@ -43,10 +44,23 @@ class Titles(Wording):
         return self._subjects.get(name, name)
 
     def alarm(self, alarm: Alarm) -> tuple[str, str]:
-        """Its title, and its message without the subject in front."""
+        """Its title, and its message with the subject's label in place of its name."""
         title = (self.receiver if alarm.kind.startswith("limit_") else self.subject)(alarm.subject)
         message = alarm.message.removeprefix(f"{alarm.subject}: ")
+        if message == alarm.message and title not in message:
+            message = re.sub(rf"(?<!\w){re.escape(alarm.subject)}(?!\w)", lambda _: title, message, count=1)
         return ": ".join(filter(None, [title, alarm_term(alarm.kind)])), sentence(message)
+
+    def acknowledgement(self, alarm: Alarm, now_s: float) -> str:
+        if (seen := alarm.acknowledgement) is None:
+            return ""
+        signed = f"Acknowledged by {seen.by} at {self.near(seen.time_s, now_s)}"
+        return sentence(": ".join(filter(None, [signed, seen.comment])))
+
+    def against(self, level_db: float | None, limit_db: float | None) -> str:
+        """A level that is not rated yet, with the digits that show on which side of the limit it lies."""
+        over = level_db is not None and limit_db is not None and level_db > limit_db
+        return self.level(level_db, limit_db, over)
 
     def near(self, time_s: float, now_s: float) -> str:
         """The time alone if it is near, else with its day."""

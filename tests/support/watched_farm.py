@@ -42,6 +42,12 @@ class WatchedFarm:
     def stop_service(self):
         self._portal.call(self.rig.stop_service)
 
+    def restart_service(self, after_s):
+        self.stop_service()
+        self.run(after_s)
+        self._portal.call(self.rig.start_service)
+        self.url = self.http.base_url = self.rig.host.web.url
+
     def post(self, path, **body):
         return self.http.post(path, json=body, headers={"Authorization": f"Bearer {TOKEN}"})
 

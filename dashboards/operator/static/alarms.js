@@ -18,26 +18,21 @@ export function showAlarms(view) {
 }
 
 function row(alarm, nowS) {
-  const by = alarm.acknowledged_by;
+  const { acknowledged, gone } = alarm;
+  const since = format.moment(alarm.raised_s, nowS);
   return html(
     "li",
-    { class: classes("alarm", alarm.tone, by && "acknowledged"), "data-name": alarm.id },
-    html("span", { class: "chip" }, alarm.tone === "bad" ? "Critical" : "Warning"),
+    { class: classes("alarm", gone ? "muted" : alarm.tone, acknowledged && "acknowledged"), "data-name": alarm.id },
+    html("span", { class: "chip" }, gone ? "Over" : alarm.tone === "bad" ? "Critical" : "Warning"),
     html(
       "p",
       html("b", alarm.title),
-      " · ",
-      alarm.message,
-      " ",
-      html("small", `Since ${format.moment(alarm.raised_s, nowS)}`),
+      ` · ${alarm.message} `,
+      html("small", gone ? `Raised at ${since}. Its cause has gone, and it will clear by itself.` : `Since ${since}.`),
+      acknowledged && html("small", ` ${acknowledged}`),
     ),
-    by
-      ? html("small", `Acknowledged by ${by}`)
-      : html(
-          "button",
-          { type: "button", "data-action": "acknowledge", "data-name": alarm.id },
-          "Acknowledge",
-        ),
+    !acknowledged &&
+      html("button", { type: "button", "data-action": "acknowledge", "data-name": alarm.id }, "Acknowledge"),
   );
 }
 

@@ -3,8 +3,8 @@
 import { classes, svg } from "./dom.js";
 import * as format from "./format.js";
 
-const HEIGHT_PX = 190;
-const AXIS_PX = 22;
+const HEIGHT_PX = 200;
+const AXIS_PX = 32;
 const MOST_BELOW_LIMIT_DB = 20;
 
 export function levelChart(night, width) {
@@ -35,12 +35,7 @@ export function levelChart(night, width) {
     ]),
     night.hours_s.map((timeS, index) => [
       svg("path", { class: "grid", d: `M${x(timeS)} 0V${y(low) + 4}` }),
-      index % every === 0 &&
-        svg(
-          "text",
-          { x: x(timeS), y: HEIGHT_PX - 4, "text-anchor": timeS === night.end_s ? "end" : "middle" },
-          format.clock(timeS),
-        ),
+      index % every === 0 && hourLabel(timeS, x(timeS), timeS === night.end_s ? "end" : "middle"),
     ]),
     lines.map((line) =>
       svg(
@@ -58,6 +53,13 @@ export function levelChart(night, width) {
       ),
     ],
   );
+}
+
+/** A zone goes on a line of its own, where it cannot run into the next hour. */
+function hourLabel(timeS, x, anchor) {
+  const [time, zone] = format.clock(timeS).split(" ");
+  const place = { class: "hour-label", x, y: HEIGHT_PX - AXIS_PX + 18, "text-anchor": anchor };
+  return svg("text", place, time, zone && svg("tspan", { x, dy: 12 }, ` ${zone}`));
 }
 
 /** Each mean is drawn flat over its interval. A gap in the record stays a gap. */

@@ -1,185 +1,149 @@
-// The forms: token, acknowledgement, override.
+// What a reader can change: the token, an acknowledgement, a hold.
 
 import * as api from "./api.js";
 import { byId, html, show } from "./dom.js";
 import * as format from "./format.js";
+import { Objection, ask, field, tell } from "./forms.js";
 
 const NAME = "quietwind.name";
-
 const HOLD_OUTCOMES = {
   true: ["good", "It is followed."],
   false: ["warn", "It is recorded, but not followed now."],
   null: ["muted", "It is recorded."],
 };
 
-/** A form's submission that needs the reader's consent, given with the button that it names. */
-class Question extends Error {
-  constructor(message, button) {
-    super(message);
-    this.button = button;
-  }
-}
-
-const field = (label, attributes) => html("label", label, html("input", attributes));
-const nameField = () =>
-  field("Your name", {
-    name: "by",
-    required: true,
-    maxlength: 100,
-    autocomplete: "name",
-    value: localStorage.getItem(NAME),
-  });
-const tokenField = (required) =>
-  field("Token", { name: "token", type: "password", required, autocomplete: "off" });
-
-/** Shows a form until `submit` succeeds or the reader gives up. A refusal is shown inside the form. */
-function ask({ title, text, fields = [], button, submit }) {
-  const dialog = byId("dialog");
-  const fault = html("p", { class: "bad toned", role: "alert", hidden: true });
-  const cancel = html("button", { type: "button" }, submit ? "Cancel" : "Close");
-  const confirm = submit && html("button", { class: "primary" }, button);
-  const form = html(
-    "form",
-    html("h2", { id: "dialog-title" }, title),
-    html("p", { class: "soft" }, text),
-    fields,
-    fault,
-    html("div", { class: "buttons" }, cancel, confirm),
+const tokenField = () => field("Token", { name: "token", type: "password", autocomplete: "off" });
+const choice = (label, name, options, chosen) =>
+  html(
+    "label",
+    label,
+    html(
+      "select",
+      { name },
+      options.map((option) => html("option", { value: option, selected: option === chosen }, option)),
+    ),
   );
-  cancel.onclick = () => dialog.close();
-  form.onsubmit = async (event) => {
-    event.preventDefault();
-    confirm.disabled = true;
-    try {
-      await submit(Object.fromEntries(new FormData(form)));
-      dialog.close();
-    } catch (error) {
-      fault.textContent =
-        error instanceof api.Refusal || error instanceof Question
-          ? error.message
-          : "The service did not answer. Check on the page whether this took effect.";
-      fault.hidden = false;
-      if (error instanceof Question) confirm.textContent = error.button;
-    }
-    confirm.disabled = false;
-  };
-  dialog.replaceChildren(form);
-  dialog.showModal();
-  return new Promise((resolve) => dialog.addEventListener("close", resolve, { once: true }));
-}
 
-export const tell = (title, text) => ask({ title, text });
+function insist(condition, name, message) {
+  if (!condition) throw new Objection(message, { field: name });
+}
 
 async function adopt(token, remember) {
   // A header cannot carry other characters, and no token has any.
   const access = /^[!-~]+$/.test(token) && (await api.get("page/access", { token }));
-  if (!access?.write) throw new api.Refusal(401, "The service does not know this token.");
+  insist(access?.write, "token", "The service does not know this token.");
   api.keepToken(token, remember);
 }
 
-export const askToken = () =>
-  ask({
+export function askToken() {
+  const [briefly, forGood] = ["until this tab closes", "on this device"];
+  return ask({
     title: "Token",
     text: "It is the one that http.token names in the site file. Leave it empty to forget the present one.",
-    fields: [
-      tokenField(false),
-      html(
-        "label",
-        "Keep it",
-        html(
-          "select",
-          { name: "keep" },
-          html("option", { value: "" }, "until this tab closes"),
-          html("option", { value: "yes" }, "on this device"),
-        ),
-      ),
-    ],
+    fields: [tokenField(), choice("Keep it", "keep", [briefly, forGood])],
     button: "Use token",
-    submit: ({ token, keep }) => (token.trim() ? adopt(token.trim(), Boolean(keep)) : api.keepToken(null)),
+    submit: ({ token, keep }) => (token.trim() ? adopt(token.trim(), keep === forGood) : api.keepToken(null)),
   });
+}
 
-/** A form that changes something: it asks for the reader's name, and for a token if the present one will not do. */
-async function askChange({ fields = [], send, ...form }) {
-  const access = await api.get("page/access");
+/** Also asks for the reader's name, and for a token if the present one will not do. It opens at once. */
+function askChange({ access }, { fields = [], check = () => {}, send, ...form }) {
   if (!access.writable) return tell(form.title, "Changes need a token, and the site file has no http.token.");
+  const by = { name: "by", maxlength: 100, autocomplete: "name", value: localStorage.getItem(NAME) };
+  const tokenLabel = Object.assign(tokenField(), { hidden: access.write });
   return ask({
     ...form,
-    fields: [...fields, nameField(), !access.write && tokenField(true)],
-    submit: async ({ token, ...values }) => {
-      if (token) await adopt(token.trim(), false);
+    fields: [...fields, field("Your name", by), tokenLabel],
+    async submit({ token, ...values }) {
+      check(values);
+      insist(values.by.trim(), "by", "Give your name. It is recorded with the change.");
+      if (!tokenLabel.hidden) {
+        insist(token.trim(), "token", "Changes need the site's token.");
+        await adopt(token.trim(), false);
+      }
       localStorage.setItem(NAME, values.by);
-      await send(values);
+      try {
+        await send(values);
+      } catch (error) {
+        if (error.status === 401) tokenLabel.hidden = false;
+        insist(error.status !== 401, "token", "The site's token has changed. Enter the new one.");
+        throw error;
+      }
     },
   });
 }
 
-export const askAcknowledge = (alarm) =>
-  askChange({
+export const askAcknowledge = (view, alarm) =>
+  askChange(view, {
     title: `Acknowledge: ${alarm.title}`,
-    text: `${alarm.message} The alarm stays until its cause has gone.`,
+    text: `${alarm.message} An acknowledgement does not clear the alarm.`,
     fields: [field("Comment (optional)", { name: "comment", maxlength: 500 })],
     button: "Acknowledge",
     send: (values) =>
       api.post("api/v1/alarms/acknowledge", { kind: alarm.kind, subject: alarm.subject, ...values }),
   });
 
-/** Resolves to whether a hold was recorded. Another person's is replaced only after a second click. */
-export async function askHold(turbine, present, untilS, enforcing) {
+/** Another person's hold is replaced only after a second click. */
+export function askHold(view, turbine, present) {
   const mayReplace = [];
-  let recorded = false;
+  function check({ until, reason }) {
+    const [nowS, days] = [view.live.now_s, view.site.longest_hold_days];
+    const passed = `That time has passed: at the site it is ${format.day(nowS)} ${format.clock(nowS)}.`;
+    insist(until, "until", "Give the day and the time at which the hold ends.");
+    insist(until > format.localTime(nowS), "until", passed);
+    insist(until <= format.localTime(nowS + days * 86400), "until", `A hold can last ${days} days at most.`);
+    insist(reason.trim(), "reason", "Give a reason. It is recorded with the hold.");
+  }
   async function send(values) {
     try {
       await api.post("api/v1/overrides", { turbine: turbine.name, may_replace: mayReplace, ...values });
-      recorded = true;
     } catch (error) {
       if (error.status !== 409) throw error;
-      const { hold } = (await api.get("page/live")).turbines.find(({ name }) => name === turbine.name);
+      const hold = holdOn(await api.get("page/live"), turbine.name);
       if (!hold) return send(values);
       mayReplace.push(hold.by);
-      throw new Question(`${turbine.title} already has a hold. ${hold.text} Replace it?`, "Replace it");
+      throw new Objection(`${turbine.title} already has a hold. ${hold.text} Replace it?`, {
+        button: "Replace it",
+      });
     }
   }
-  await askChange({
+  const effect =
+    view.site.operation === "enforce"
+      ? "The mode is held as far as the limits and the permit allow."
+      : "quietwind only monitors: this changes its advice, and no turbine.";
+  const until = { name: "until", type: "datetime-local", value: format.localTime(view.live.night_end_s) };
+  return askChange(view, {
     title: `Hold ${turbine.title} in a mode`,
-    text: `${enforcing ? "The mode is held as far as the limits and the permit allow." : "quietwind only monitors: this changes its advice, and no turbine."} Your name and reason are recorded.`,
+    text: `${effect} Your name and reason are recorded.`,
     fields: [
-      html(
-        "label",
-        "Mode",
-        html(
-          "select",
-          { name: "mode" },
-          turbine.modes.map((mode) => html("option", { value: mode, selected: mode === present }, mode)),
-        ),
-      ),
-      field("Until (site time)", {
-        name: "until",
-        type: "datetime-local",
-        required: true,
-        value: format.localTime(untilS),
-      }),
-      field("Reason", { name: "reason", required: true, maxlength: 500 }),
+      choice("Mode", "mode", turbine.modes, present),
+      field("Until (site time)", until),
+      field("Reason", { name: "reason", maxlength: 500 }),
     ],
     button: "Hold",
+    check,
     send,
   });
-  return recorded;
 }
 
-/** Stays open and up to date, since only the next cycle can tell whether a new hold fits. */
-export const tellHold = ({ name, title }) =>
-  tell(`Hold on ${title}`, html("span", { id: "hold-outcome", role: "status", "data-name": name }));
+const holdOn = (live, turbine) => live.turbines.find(({ name }) => name === turbine)?.hold;
 
-export function showHoldOutcome({ live }) {
+/** Stays open and up to date, since only the next cycle can tell whether a new hold fits. */
+export function tellHold({ name, title }) {
+  const outcome = { id: "hold-outcome", role: "status", "data-name": name, "data-since": Date.now() };
+  tell(`Hold on ${title}`, html("span", outcome, HOLD_OUTCOMES.null[1]));
+}
+
+export function showHoldOutcome({ live, askedAt }) {
   const outcome = byId("hold-outcome");
-  if (!outcome) return;
-  const hold = live.turbines.find(({ name }) => name === outcome.dataset.name)?.hold;
+  if (!outcome || askedAt < Number(outcome.dataset.since)) return;
+  const hold = holdOn(live, outcome.dataset.name);
   const [tone, finding] = HOLD_OUTCOMES[hold?.followed] ?? ["muted", "This hold has ended."];
   show(outcome, html("b", { class: `${tone} toned` }, finding), " ", hold?.text);
 }
 
-export const askRelease = (turbine) =>
-  askChange({
+export const askRelease = (view, turbine) =>
+  askChange(view, {
     title: `Release ${turbine.title}`,
     text: turbine.hold.text,
     button: "Release",

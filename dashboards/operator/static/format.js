@@ -10,12 +10,19 @@ export function useZone(timeZone) {
   const clock = { hour: "2-digit", minute: "2-digit" };
   formats = {
     clock: format(clock),
+    zoned: format({ ...clock, timeZoneName: "short" }),
     day: format({ weekday: "short", day: "numeric", month: "short" }),
     parts: format({ year: "numeric", month: "2-digit", day: "2-digit", ...clock }),
   };
 }
 
-export const clock = (timeS) => formats.clock.format(timeS * 1000);
+/** In the hour that autumn repeats, with its zone. */
+export function clock(timeS) {
+  const plain = (atS) => formats.clock.format(atS * 1000);
+  const repeated = [timeS - 3600, timeS + 3600].some((otherS) => plain(otherS) === plain(timeS));
+  return repeated ? formats.zoned.format(timeS * 1000) : plain(timeS);
+}
+
 export const day = (timeS) => formats.day.format(timeS * 1000);
 
 /** The time alone if it is near, else with its day. */

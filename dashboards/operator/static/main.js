@@ -1,10 +1,12 @@
 // Keeps the page's state, asks the service for news, and routes clicks.
 
+import { addressOf, readAddress } from "./address.js";
 import { showAlarms, showLinks } from "./alarms.js";
 import * as api from "./api.js";
 import * as dialogs from "./dialogs.js";
 import { byId } from "./dom.js";
 import * as format from "./format.js";
+import { tell } from "./forms.js";
 import { showMap } from "./map.js";
 import { showNight } from "./night.js";
 import { showReceivers } from "./receivers.js";
@@ -16,23 +18,32 @@ const SILENCE_MS = 10000;
 const NIGHT_EVERY_S = 60;
 const THEME = "quietwind.theme";
 
+/** Each draws its part of the page from `view`, whenever anything has changed. */
+const SECTIONS = [showAlarms, showReceivers, showTurbines, showMap, showNight, showLinks, dialogs.showHoldOutcome];
+
 const view = {
+  access: null,
   site: null,
   live: null,
+  /** When `live` was asked for. */
+  askedAt: 0,
   night: null,
   nightFault: null,
   locked: false,
   staleness: null,
   /** The evening of the night that is shown; null follows the latest. */
-  date: new URLSearchParams(location.hash.slice(1)).get("night"),
+  date: null,
   selected: { receiver: null, turbine: null },
   expanded: new Set(),
   searches: {},
+  /** The cell of a lane that was last tapped. */
+  explained: null,
 };
 
 // The wall clock, because the monotonic one stands still while a phone sleeps.
 let heardAt = Date.now();
 let admitted = false;
+let scrollToNight = false;
 let nightLoaded = { atS: -Infinity, pending: false };
 
 function staleness() {
@@ -51,25 +62,29 @@ function draw() {
   drawVerdict();
   byId("content").hidden = view.locked || !view.live?.period;
   if (byId("content").hidden) return;
-  for (const showPart of [showAlarms, showReceivers, showTurbines, showMap, showNight, showLinks])
-    showPart(view);
-  dialogs.showHoldOutcome(view);
+  for (const showSection of SECTIONS) showSection(view);
+  if (scrollToNight && view.night) {
+    scrollToNight = false;
+    byId("night").scrollIntoView();
+  }
 }
 
 async function refresh() {
   try {
-    admitted ||= (await api.get("page/access")).read;
+    if (!admitted) view.access = await api.get("page/access");
+    admitted = view.access.read;
     view.locked = !admitted;
     if (admitted) {
+      const askedAt = Date.now();
       const live = await api.get("page/live");
       if (view.site?.version !== live.site_version) {
-        view.site = await api.get("page/site");
+        [view.site, view.access] = await Promise.all([api.get("page/site"), api.get("page/access")]);
         format.useZone(view.site.timezone);
       }
       const news =
         live.alarms.length !== view.live?.alarms.length ||
         live.period?.start_s !== view.live?.period?.start_s;
-      view.live = live;
+      if (askedAt >= view.askedAt) Object.assign(view, { live, askedAt });
       if (news) nightLoaded.atS = -Infinity;
       // Not awaited: a slow journal must not hold up the present.
       if (nightIsDue()) loadNight().then(draw);
@@ -98,10 +113,23 @@ async function loadNight() {
     const night = await api.get(`page/night?${new URLSearchParams(query)}`);
     if (attempt === nightLoaded) Object.assign(view, { night, nightFault: null });
   } catch (error) {
-    if (error.status === 422) view.date = null;
     view.nightFault = error instanceof api.Refusal ? error.message : "The service did not answer.";
   }
   attempt.pending = false;
+}
+
+function showChosenNight() {
+  history.replaceState(null, "", addressOf(view.date, view.selected.receiver));
+  return loadNight();
+}
+
+/** The night that was shown goes at once, so that neither it nor its CSV files pass for the one asked for. */
+function followAddress() {
+  const { date, receiver } = readAddress();
+  [view.date, view.selected.receiver, view.night] = [date, receiver, null];
+  scrollToNight = Boolean(date);
+  draw();
+  if (view.live) loadNight().then(draw);
 }
 
 const named = (items, name) => items.find((item) => (item.name ?? item.id) === name);
@@ -110,15 +138,17 @@ const actions = {
   async select({ kind, name }) {
     view.selected[kind] = view.selected[kind] === name ? null : name;
     draw();
-    if (kind === "receiver") await loadNight();
+    if (kind === "receiver") await showChosenNight();
   },
   expand({ list }) {
     if (!view.expanded.delete(list)) view.expanded.add(list);
   },
   night({ date }) {
-    view.date = date === view.night.latest ? null : date;
-    history.replaceState(null, "", view.date ? `#night=${view.date}` : location.pathname);
-    return loadNight();
+    view.date = date ?? null;
+    return showChosenNight();
+  },
+  explain({ lane }, element) {
+    view.explained = { lane, text: element.title };
   },
   download: ({ path }) =>
     api.download(`api/v1/${path}?${new URLSearchParams({ night: view.night.date, format: "csv" })}`),
@@ -127,15 +157,14 @@ const actions = {
     applyTheme();
   },
   token: () => changed(dialogs.askToken()),
-  acknowledge: ({ name }) => changed(dialogs.askAcknowledge(named(view.live.alarms, name))),
+  acknowledge: ({ name }) => changed(dialogs.askAcknowledge(view, named(view.live.alarms, name))),
   async hold({ name }) {
-    const { site, live } = view;
-    const [turbine, present] = [named(site.turbines, name), named(live.turbines, name).commanded];
-    const asked = dialogs.askHold(turbine, present, live.night_end_s, site.operation === "enforce");
-    await changed(asked);
-    if (await asked) dialogs.tellHold(turbine);
+    const turbine = named(view.site.turbines, name);
+    if (await dialogs.askHold(view, turbine, named(view.live.turbines, name).commanded))
+      dialogs.tellHold(turbine);
+    await changed();
   },
-  release: ({ name }) => changed(dialogs.askRelease(named(view.live.turbines, name))),
+  release: ({ name }) => changed(dialogs.askRelease(view, named(view.live.turbines, name))),
 };
 
 async function changed(dialogClosed) {
@@ -145,11 +174,11 @@ async function changed(dialogClosed) {
   await refresh();
 }
 
-async function act(name, details) {
+async function act(name, details, element) {
   try {
-    await actions[name](details);
+    await actions[name](details, element);
   } catch (error) {
-    dialogs.tell(
+    tell(
       "That did not work",
       error instanceof api.Refusal ? error.message : "The service did not answer.",
     );
@@ -162,8 +191,8 @@ function applyTheme() {
 }
 
 document.addEventListener("click", ({ target }) => {
-  const details = target.closest("[data-action]")?.dataset;
-  if (details) act(details.action, { ...details });
+  const element = target.closest("[data-action]");
+  if (element) act(element.dataset.action, { ...element.dataset }, element);
 });
 document.addEventListener("input", ({ target }) => {
   if (target.dataset.search) {
@@ -174,10 +203,11 @@ document.addEventListener("input", ({ target }) => {
   }
 });
 addEventListener("resize", draw);
+addEventListener("hashchange", followAddress);
 
 const poll = () => refresh().finally(() => setTimeout(poll, POLL_MS));
 
 applyTheme();
-drawVerdict();
+followAddress();
 setInterval(drawVerdict, 1000);
 poll();

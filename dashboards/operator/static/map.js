@@ -1,7 +1,6 @@
 // The site from above, drawn from its coordinates alone: no tile is fetched.
 
 import { byId, classes, key, show, svg } from "./dom.js";
-import * as format from "./format.js";
 import { urgency } from "./lists.js";
 
 const MARGIN_PX = 44;
@@ -110,7 +109,7 @@ function windArrow(fromDeg, width) {
 }
 
 const reading = (item) =>
-  item.kind === "receiver" ? format.decimal(item.period_db) : (item.mode ?? "unknown");
+  item.kind === "receiver" ? item.so_far : (item.mode ?? "unknown");
 
 function mark(item, size, selected) {
   return svg(

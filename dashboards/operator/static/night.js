@@ -1,15 +1,18 @@
 // Tonight so far, or any past night: levels, rated hours, modes and events.
 
+import { addressOf } from "./address.js";
 import { levelChart } from "./chart.js";
-import { byId, classes, html, key, show } from "./dom.js";
+import { byId, html, key, show } from "./dom.js";
 import * as format from "./format.js";
-import { firstOf, nameButton, shortlist } from "./lists.js";
+import { hoursLane, modesKey, modesLane } from "./lanes.js";
+import { firstOf, shortlist } from "./lists.js";
 
 const EXPORTS = {
   hours: "Rated hours",
   "history/turbines": "Turbines",
   "history/receivers": "Receivers",
   "history/alarms": "Alarms",
+  "history/overrides": "Holds",
 };
 
 export function showNight(view) {
@@ -53,9 +56,15 @@ function heading({ night, nightFault }) {
           max: night.latest,
         }),
         go("Night after", "›", night.next),
-        night.next && go("Latest night", "Latest", night.latest),
+        night.next && html("button", { type: "button", "data-action": "night" }, "Latest"),
+        html(
+          "a",
+          { class: "button", href: addressOf(night.date, night.chart?.name), "aria-label": "Link to this night" },
+          "Link",
+        ),
       ),
     ),
+    night.notice && html("p", { class: "notice warn toned" }, night.notice),
     nightFault
       ? html("p", { class: "summary dot bad" }, `This could not be brought up to date. ${nightFault}`)
       : html("p", { class: `summary dot ${night.tone}` }, night.summary),
@@ -64,9 +73,6 @@ function heading({ night, nightFault }) {
 
 function record(view, chartWidth) {
   const { night } = view;
-  const length = night.end_s - night.start_s;
-  const extent = ({ start_s: startS, end_s: endS }) =>
-    `left: ${((100 * (startS - night.start_s)) / length).toFixed(3)}%; width: ${((100 * (endS - startS)) / length).toFixed(3)}%`;
   const receivers = shortlist(view, "night-receivers", night.receivers, (receiver) => [
     -(receiver.margin_db ?? 99),
   ]);
@@ -82,7 +88,6 @@ function record(view, chartWidth) {
         { class: "lane" },
         html("span"),
         html("div", { class: "chart" }, chartWidth > 0 && levelChart(night, chartWidth)),
-        html("span"),
       ),
       html(
         "div",
@@ -95,26 +100,31 @@ function record(view, chartWidth) {
     html(
       "div",
       { id: "hours" },
-      receivers.rows.map((receiver) => hoursLane(night, receiver, extent)),
+      receivers.rows.map((receiver) => hoursLane(view, receiver)),
     ),
     receivers.more,
     night.turbines.length > 0 && title("Modes", "The main mode of each 10 minutes", turbines.search),
     html(
       "div",
       { id: "modes" },
-      turbines.rows.map((turbine) => modesLane(turbine, extent)),
+      turbines.rows.map((turbine) => modesLane(view, turbine)),
     ),
-    modesKey(turbines.rows),
+    night.turbines.length > 0 && html("div", { class: "indented" }, modesKey(night)),
     turbines.more,
     events.rows.length > 0 && [
-      title("Events", "Latest first"),
+      title(
+        "Events",
+        night.events_in_all > night.events.length
+          ? `The latest ${night.events.length} of ${night.events_in_all}. The CSV files have all alarms and holds.`
+          : "Latest first",
+      ),
       html(
         "ul",
         { class: "events" },
         events.rows.map((event) =>
           html(
             "li",
-            html("time", format.clock(event.time_s)),
+            html("time", event.when),
             html("span", { class: `dot ${event.tone}` }, event.text),
           ),
         ),
@@ -134,75 +144,4 @@ function record(view, chartWidth) {
       ),
     ),
   ];
-}
-
-function hoursLane(night, receiver, extent) {
-  const cell = (period) => {
-    const marginDb =
-      period.rated_db === null || period.limit_db === null ? 99 : period.limit_db - period.rated_db;
-    const state = period.running ? "so far" : period.exceeded ? "exceeded" : period.assumed ? "not shown" : "kept";
-    return html(
-      "div",
-      {
-        class: classes("hour", period.exceeded && "exceeded", period.running && "running", period.assumed && "assumed"),
-        style: `${extent(period)}; --strength: ${Math.round(Math.max(8, Math.min(40, 40 - 9 * marginDb)))}%`,
-        title: `${format.clock(period.start_s)} to ${format.clock(period.end_s)}: ${period.rated_db?.toFixed(2) ?? "silent"} of ${format.limit(period.limit_db)} dB, ${state}`,
-      },
-      html("span", format.decimal(period.rated_db), period.assumed && "*"),
-    );
-  };
-  return html(
-    "div",
-    { class: classes("lane", night.chart?.name === receiver.name && "selected"), "data-name": receiver.name },
-    nameButton(receiver),
-    html("div", { class: "track" }, receiver.periods.map(cell)),
-    html("span", `limit ${format.limit(receiver.limit_db)}`),
-  );
-}
-
-const strength = (span) => `--strength: ${Math.round(22 + 34 * span.depth)}%`;
-
-/** Short spans have no room for their mode's name. */
-function modesKey(turbines) {
-  const looks = new Map(
-    turbines
-      .flatMap((turbine) => turbine.spans)
-      .map((span) => [`${span.mode} ${span.tone} ${span.depth}`, span]),
-  );
-  const entry = (span) =>
-    html(
-      "span",
-      html("i", { class: `span ${span.tone}`, style: strength(span) }),
-      span.mode,
-      span.tone === "bad" && ", above the permitted mode",
-    );
-  return html(
-    "p",
-    { class: "key indented" },
-    [...looks.values()].sort((a, b) => a.depth - b.depth).map(entry),
-  );
-}
-
-function modesLane(turbine, extent) {
-  const cell = (span) =>
-    html(
-      "div",
-      {
-        class: `span ${span.tone}`,
-        style: `${extent(span)}; ${strength(span)}`,
-        title: `${format.clock(span.start_s)} to ${format.clock(span.end_s)}: ${span.mode}`,
-      },
-      html("span", span.mode),
-    );
-  return html(
-    "div",
-    { class: "lane", "data-name": turbine.name },
-    nameButton(turbine),
-    html("div", { class: "track" }, turbine.spans.map(cell)),
-    html(
-      "span",
-      { title: "Energy given up" },
-      turbine.lost_kwh >= 0.5 ? `−${format.energy(turbine.lost_kwh)}` : "",
-    ),
-  );
 }

@@ -31,13 +31,14 @@ export function showReceivers(view) {
       html("span"),
       html("span", night && `Budget of this ${name}`),
       html("span", { class: "number" }, "So far / limit"),
-      html("span", { class: "number" }, "Now"),
+      html("span", { class: "number" }, "Now, dB"),
     ),
     html(
       "ul",
       list.rows.map((receiver) => row(view, receiver, elapsed)),
     ),
     list.more,
+    live.assumption && html("p", { class: "key assumption" }, `* ${live.assumption}`),
     night &&
       key(
         ["solid good", "spent"],
@@ -62,14 +63,14 @@ function row(view, receiver, elapsed) {
     html(
       "div",
       { class: "number period" },
-      html("b", format.decimal(receiver.period_db)),
+      html("b", receiver.so_far),
       html("small", ` / ${format.limit(receiver.limit_db)} dB`),
     ),
     html(
       "small",
       { class: "number present", title: levels },
       html("span", { class: "caption" }, "now "),
-      `${format.decimal(receiver.now_db)} dB`,
+      receiver.now,
     ),
     html(
       "small",

@@ -59,18 +59,19 @@ const figure = (title, value, remark) =>
   html("div", html("dt", title), html("dd", html("b", value), html("small", { title: remark }, remark)));
 
 function figures(live) {
-  const { closest, power_kw: powerKw, loss_kw: lossKw } = live.totals;
-  const possibleKw = Math.max(powerKw ?? 0, 0) + lossKw;
+  const { closest, power_kw: powerKw, loss_kw: lossKw, left_out: leftOut } = live.totals;
+  const share = lossKw >= 0.5 && `${format.percent(lossKw / (Math.max(powerKw ?? 0, 0) + lossKw))} of possible`;
+  const without = (turbines) => turbines && `without ${turbines}`;
   return html(
     "dl",
     { class: "figures" },
-    closest && nearest(closest),
-    figure("Output", format.totalPower(powerKw), `wind ${format.wind(live.totals.wind_ms)}`),
+    closest !== null && nearest(live.receivers.find(({ name }) => name === closest)),
     figure(
-      "Given up",
-      format.totalPower(lossKw),
-      lossKw >= 0.5 ? `${format.percent(lossKw / possibleKw)} of possible` : "for noise",
+      "Output",
+      format.totalPower(powerKw),
+      without(leftOut.power_kw) || `wind ${format.wind(live.totals.wind_ms)}`,
     ),
+    figure("Given up", format.totalPower(lossKw), without(leftOut.loss_kw) || share || "for noise"),
   );
 }
 
@@ -78,10 +79,7 @@ function figures(live) {
 function nearest(receiver) {
   if (receiver.budget_used !== null)
     return figure("Fullest budget", format.percent(receiver.budget_used), receiver.title);
-  const level = [
-    format.decimal(receiver.period_db),
-    html("span", ` / ${format.limit(receiver.limit_db)} dB`),
-  ];
+  const level = [receiver.so_far, html("span", ` / ${format.limit(receiver.limit_db)} dB`)];
   return figure("Nearest its limit", level, receiver.title);
 }
 

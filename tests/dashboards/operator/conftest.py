@@ -11,7 +11,7 @@ class Visit:
     """A page in a browser whose own zone is far from the site's, with all that it logged and fetched."""
 
     def __init__(self, browser, url, viewport):
-        self.url, self.errors, self.requests = url, [], []
+        self.url, self.errors, self.requests = url.partition("#")[0], [], []
         self.page = browser.new_page(viewport=viewport, timezone_id="Asia/Tokyo")
         self.page.set_default_timeout(60_000)
         self.page.on("console", lambda entry: entry.type == "error" and self.errors.append(entry.text))

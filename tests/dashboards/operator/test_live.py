@@ -6,7 +6,7 @@ from dashboards.operator.live import Present, live_view
 from model.records.health import Health
 from model.records.link_health import LinkHealth
 from model.records.snapshot import SensorReading
-from tests.dashboards.operator.test_banner import AHEAD, HALF_PAST_S, LOST, OVERSPENT, status
+from tests.dashboards.operator.test_banner import AHEAD, HALF_PAST_S, LOST, OVERSPENT, alarm, status
 from tests.support.sites import make_site
 
 SITE = make_site(microphones=[{"name": "garden", "receiver": "north"}])
@@ -43,6 +43,20 @@ def test_old_signals_are_not_shown_or_summed():
     shown = view(status(turbine={"stale": True, "reason": "stale"}), sensors=[heard], links=[link])
     assert shown["turbines"][0]["power_kw"] is shown["receivers"][0]["microphones"][0]["level_db"] is None
     assert shown["totals"]["power_kw"] == 1800.5
+
+
+@pytest.mark.parametrize(
+    ("kind", "subject", "standing"),
+    [
+        ("limit_at_risk", "north", status(OVERSPENT, fits=False)),
+        ("not_following", "T1", status(turbine={"reason": "not_following"})),
+        ("not_following", "T1", status(turbine={"reason": "stale", "stale": True})),
+        ("external_stop", "T1", status(turbine={"reason": "external_stop"})),
+    ],
+)
+def test_an_alarm_is_over_only_when_its_cause_is_seen_to_have_gone(kind, subject, standing):
+    gone = [view(now, alarms=[alarm(kind, subject)])["alarms"][0]["gone"] for now in (standing, status())]
+    assert gone == [False, True]
 
 
 def test_the_wind_direction_is_a_vector_mean_and_absent_where_the_nacelles_disagree():

@@ -59,11 +59,6 @@ def test_a_limit_on_the_farms_share_is_not_drawn_against_the_total():
     )
 
 
-def test_the_modes_of_a_night_span_all_shades():
-    (lane,) = view([hour(0)], [interval(0, open=600), interval(1, soft=600)])["turbines"]
-    assert [span["depth"] for span in lane["spans"]] == [0, 1]
-
-
 def test_a_line_without_the_surcharge_does_not_pass_for_the_enforced_level():
     _, expected = view([hour(0)], site=make_site(rules={"corrections": {"use": "full"}}))["chart"]["lines"]
     assert expected["title"] == "Expected (enforced with the surcharge added)"

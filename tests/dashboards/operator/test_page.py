@@ -103,7 +103,7 @@ def test_holding_a_turbine_and_acknowledging_an_alarm(visit, farm):
     expect(alarm).to_contain_text("Acknowledged by Ada")
     seen.row("turbines", "T1").get_by_role("button", name="Release").click()
     seen.fill("Release", by="Ben")
-    expect(page.locator(".events")).to_contain_text("Ben ended Ada's hold on T1.")
+    expect(page.locator(".events")).to_contain_text("Ended at 22:20 by Ben.")
     assert farm.rig.service.overrides == ()
 
     seen.row("turbines", "T2").get_by_role("button", name="Hold").click()
@@ -126,7 +126,7 @@ def test_it_says_so_when_cycles_stop_or_the_service_goes(visit, farm):
     farm.rig.clock.advance(4 * 60)
     expect(page.locator("#verdict")).to_contain_text("has completed no cycle for 5 min")
     expect(page).to_have_title("No current data · meadow")
-    expect(page.locator(".now")).to_have_css("filter", "grayscale(1)")
+    expect(page.locator("#content")).to_have_css("filter", "grayscale(1)")
     farm.run(10 * 60)
     expect(page.locator("#clock")).to_contain_text("Live")
     seen.assert_clean()
