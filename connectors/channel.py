@@ -14,6 +14,8 @@ from model.site.devices import C, Device, S
 
 Raw = float | str | None
 """A signal as it came off the wire, before scaling. None if the device did not give it."""
+MAX_TEXT = 120
+"""Longer text from the wire is cut."""
 
 DROP_UNSENT = (socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("HH" if os.name == "nt" else "ii", 1, 0))
 """A closed socket would otherwise keep trying to deliver a command that was given up long ago."""
@@ -43,6 +45,9 @@ class Listener(Protocol):
 class BaseChannel(ABC, Generic[C, S]):
     """One connection and its devices. Each protocol's folder has a subclass `Channel` in `channel.py`."""
 
+    may_be_slow = False
+    """Whether answers that miss their cycle are usual, and no fault."""
+
     def __init__(
         self, devices: Sequence[Device[C, S]], clock: Clock, listener: Listener, prompt_s: float
     ) -> None:
@@ -66,11 +71,14 @@ class BaseChannel(ABC, Generic[C, S]):
     def refresh(self) -> Collection[asyncio.Task[None]]:
         """Ask for fresh values. Returns the requests that are worth waiting for."""
 
-    @abstractmethod
+    def is_prompt(self, device: Device) -> bool:
+        return device.name not in self.errors and device.name not in self.slow
+
     async def send(
         self, device: Device[C, S], signal: str, value: float | None, mode: str | None = None
     ) -> None:
         """Write a signal. Raises LinkError unless the other end accepted it."""
+        raise LinkError(f"{self._connection.title} is only read")
 
     @abstractmethod
     async def settle(self) -> None:

@@ -20,6 +20,19 @@ class SystemClock:
         return time.monotonic()
 
 
+class DelayedClock:
+    """Tells the time of a while ago."""
+
+    def __init__(self, clock: Clock, delay_s: float) -> None:
+        self._clock, self._delay_s = clock, delay_s
+
+    def now(self) -> float:
+        return self._clock.now() - self._delay_s
+
+    def monotonic(self) -> float:
+        return self._clock.monotonic()
+
+
 class ManualClock:
     """Moves only when told."""
 

@@ -4,6 +4,7 @@ import asyncio
 from collections import defaultdict
 from collections.abc import Callable
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Self
 
 from connectors.clock import Clock, ManualClock
@@ -37,6 +38,12 @@ class SimulatedSite:
         # Two connections may name one server, and a port can be served only once.
         served: dict[tuple[str, tuple[str, int]], list[Device]] = defaultdict(list)
         for device in self.farm.devices:
+            if find_spec(f"simulators.servers.{device.connection.folder}") is None:
+                raise SiteError(
+                    ("connections", device.link.connection),
+                    f"the simulator does not serve {device.connection.title}",
+                    "Use another protocol in a copy of the site file.",
+                )
             if not any_address:
                 _require_loopback(device)
             served[device.connection.folder, device.connection.endpoint].append(device)

@@ -6,7 +6,7 @@ from tests.support.shared import shared_file
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
-pytest_plugins = ["tests.support.servers"]
+pytest_plugins = ["tests.support.servers", "tests.support.opcua_peer"]
 
 
 @pytest.fixture(scope="session")

@@ -89,7 +89,7 @@ class Commands:
     def _is_prompt(self, device: Device) -> bool:
         channel = self._channels[device.link.connection]
         failing = (device.name, "command") in self._errors or (device.name, "heartbeat") in self._errors
-        return not (failing or device.name in channel.errors or device.name in channel.slow)
+        return channel.is_prompt(device) and not failing
 
     async def _command(self, device: Device, mode: str) -> None:
         assert device.command is not None

@@ -2,7 +2,7 @@
 
 import asyncio
 import contextlib
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Mapping
 from importlib import import_module
 from typing import NamedTuple, Self
@@ -48,13 +48,25 @@ class Field:
     """
 
     def __init__(
-        self, site: Site, clock: Clock, *, previous: "Field | None" = None, patience_s: float | None = None
+        self,
+        site: Site,
+        clock: Clock,
+        *,
+        previous: "Field | None" = None,
+        patience_s: float | None = None,
+        delay_s: float = 0,
     ) -> None:
-        """`previous`, the field before the site file changed, hands on what unchanged devices have said."""
+        """`previous`, the field before the site file changed, hands on what unchanged devices have said.
+
+        `delay_s` is by how much `clock` runs behind. What is heard live is held back until it has caught up.
+        """
         require_links(site)
         self.site = site
         self.links: tuple[LinkHealth, ...] = ()
-        self._clock = clock
+        self._clock, self._delay_s = clock, delay_s
+        self._held_back: deque[tuple[Device, Mapping[str, Raw], float, bool]] = (
+            deque() if previous is None else previous._held_back
+        )
         self._patience_s = min(0.5, site.control.cycle_s / 5) if patience_s is None else patience_s
         devices = devices_of(site)
         turbines = devices[: len(site.turbines)]
@@ -62,6 +74,8 @@ class Field:
         self._sensors = [SensorScreen(site, device) for device in devices[len(turbines) :]]
         self.screens = {screen.device.name: screen for screen in (*self._turbines, *self._sensors)}
         for name, screen in self.screens.items():
+            late_s = screen.device.connection.delay_s - delay_s
+            screen.samples.stale_after_s = max(screen.samples.stale_after_s, late_s)
             if previous is not None and name in previous.screens:
                 screen.inherit(previous.screens[name])
 
@@ -103,6 +117,8 @@ class Field:
     def image(self) -> Image:
         """What has been heard so far, without asking again."""
         now_s, time_s = self._clock.monotonic(), self._clock.now()
+        while self._held_back and self._held_back[0][2] <= now_s:
+            self._take(*self._held_back.popleft())
         readings = tuple(screen.reading(now_s, time_s - now_s) for screen in self._turbines)
         sensors = tuple(screen.reading(now_s, time_s - now_s) for screen in self._sensors)
         sampled_s = [each.sampled_s for each in readings] + [each.sampled_s for each in sensors]
@@ -132,5 +148,12 @@ class Field:
                 task.result()
 
     def _hear(self, device: Device, values: Mapping[str, Raw], at_s: float, replayed: bool = False) -> None:
-        epoch_s = self._clock.now() - self._clock.monotonic()
-        self.screens[device.name].samples.hear(values, at_s, epoch_s, replayed)
+        if self._delay_s and not device.connection.keeps_history:
+            self._held_back.append((device, values, at_s + self._delay_s, replayed))
+        else:
+            self._take(device, values, at_s, replayed)
+
+    def _take(self, device: Device, values: Mapping[str, Raw], at_s: float, replayed: bool) -> None:
+        # What was held back may be of an earlier site file.
+        if (screen := self.screens.get(device.name)) and screen.device.is_read_like(device):
+            screen.samples.hear(values, at_s, self._clock.now() - self._clock.monotonic(), replayed)

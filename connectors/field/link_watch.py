@@ -40,7 +40,7 @@ class LinkWatch:
         if error := channel.errors.get(name):
             subject = connection if isinstance(error, UnreachableError) else name
             yield Fault("link_down", subject, f"{subject}: {error}"), self._hiccup_s
-        elif name in channel.slow:
+        elif name in channel.slow and not channel.may_be_slow:
             text = f"{connection}: answers come too late for their cycle, so decisions rest on older data"
             yield Fault("link_slow", connection, text), stale_after_s
         if screen.device.kind != "turbine" and (age_s is None or age_s > stale_after_s):

@@ -8,7 +8,6 @@ from zoneinfo import ZoneInfo
 
 from connectors.channel import Raw
 from model.site.devices import Device
-from model.site.link_checks import VITAL
 
 
 class Sample(NamedTuple):
@@ -24,7 +23,7 @@ class Samples:
         self.clock_problem: str | None = None
         self._signals = device.inputs
         self._zone = ZoneInfo(device.map.timezone)
-        self._vital = [name for name, signal in device.inputs.items() if name in VITAL and not signal.lasts]
+        self._vital = device.vital
         time = device.inputs.get("time")
         self._stamped_apart = {
             name for name, signal in device.inputs.items() if time and signal.message != time.message

@@ -26,7 +26,7 @@ _RANGES = {
     "yaw_deg": (-1080.0, 1080.0),
     "rotor_rpm": (-1.0, 100.0),
     "temperature_c": (-60.0, 70.0),
-    "laeq_db": (0.0, 140.0),
+    **dict.fromkeys(("laeq_db", "la90_db", "l50_db"), (0.0, 140.0)),
     "rain": (0.0, 1000.0),
     "external_stop": _ANY,
 }
@@ -66,13 +66,7 @@ class Screen:
 
     def inherit(self, old: "Screen") -> None:
         """Carry on from the screen of an earlier site file, if the device is still read the same way."""
-        mine, its = self.device, old.device
-        if (mine.kind, mine.connection.endpoint, mine.link, mine.map) == (
-            its.kind,
-            its.connection.endpoint,
-            its.link,
-            its.map,
-        ):
+        if self.device.is_read_like(old.device):
             old.samples.stale_after_s = self.samples.stale_after_s
             self.samples, self._unchanged, self._held = old.samples, old._unchanged, old._held
             self._first_heard_s, self._froze_s = old._first_heard_s, old._froze_s
@@ -89,6 +83,11 @@ class Screen:
         hold_s = self.samples.stale_after_s
         self._held = {kind: held for kind, held in self._held.items() if now_s - held[1] < hold_s}
         return [fault for fault, _ in self._held.values()]
+
+    def value_of(self, name: str, raw: Raw) -> float | None:
+        """The scaled value, unless it is invalid or out of range."""
+        value, (low, high) = number_of(name, raw, self.device.signals[name]), self._ranges[name]
+        return value if value is not None and low <= value <= high else None
 
     def _possible(self, raws: Mapping[str, Raw], now_s: float) -> dict[str, float]:
         """The signals that are there and within their range."""

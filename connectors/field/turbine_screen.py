@@ -56,6 +56,13 @@ class TurbineScreen(Screen):
             epoch_s + at_s, mode, external_stop=None if stopped is None else bool(stopped), **values
         )
 
+    def mode_of(self, raw: Raw) -> str | None:
+        """The mode that a raw read-back stands for."""
+        name = self.device.read_back or ""
+        value = number_of(name, raw, self.device.signals[name])
+        mode = None if value is None else self._codes.mode_reported_as(value)
+        return raw if mode is None and isinstance(raw, str) and raw in self._codes.names else mode
+
     def _mode(self, raws: Mapping[str, Raw], at_s: float) -> str | None:
         name = self.device.read_back
         if name is None:
@@ -65,10 +72,7 @@ class TurbineScreen(Screen):
                 self.problems[name] = "signal_missing", "does not arrive"
             return None
         raw = raws[name]
-        value = number_of(name, raw, self.device.signals[name])
-        mode = None if value is None else self._codes.mode_reported_as(value)
-        if mode is None and isinstance(raw, str) and raw in self._codes.names:
-            mode = raw
+        mode, value = self.mode_of(raw), number_of(name, raw, self.device.signals[name])
         if mode is None and value is None and (isinstance(raw, Withheld) or not isinstance(raw, str)):
             self.problems[name] = "signal_missing", f"has no valid value ({shown(raw)})"
         elif mode is None:

@@ -1,13 +1,13 @@
 """Polls and commands the devices behind one Modbus server."""
 
-import asyncio
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from pymodbus.pdu import ModbusPDU, bit_message, register_message
 
-from connectors.channel import BaseChannel, LinkError, Raw, Withheld
+from connectors.channel import LinkError, Raw, Withheld
 from connectors.modbus.registers import Block, blocks_of, encode
 from connectors.modbus.sockets import Sockets
+from connectors.polling import PolledChannel
 from model.site.devices import Device
 from model.site.protocols.modbus import Modbus, Register
 
@@ -33,7 +33,7 @@ class _RefusedError(LinkError):
     """The server answered with an exception."""
 
 
-class Channel(BaseChannel[Modbus, Register]):
+class Channel(PolledChannel[Modbus, Register]):
     """Each device is polled in a task of its own, so none waits out another's timeout."""
 
     def _prepare(self) -> None:
@@ -41,14 +41,6 @@ class Channel(BaseChannel[Modbus, Register]):
             device: blocks_of(device.inputs, device.map.max_gap) for device in self._devices
         }
         self._sockets = Sockets(self._connection)
-        self._polls: dict[Device, asyncio.Task[None]] = {}
-
-    def refresh(self) -> Collection[asyncio.Task[None]]:
-        due = [device for device in self._blocks if device not in self._polls or self._polls[device].done()]
-        prompt = [device for device in due if device.name not in self.errors and device.name not in self.slow]
-        for device in dict.fromkeys(prompt + due):
-            self._polls[device] = asyncio.create_task(self._poll(device))
-        return [self._polls[device] for device in prompt]
 
     async def send(
         self, device: Device[Modbus, Register], signal: str, value: float | None, mode: str | None = None
@@ -76,44 +68,25 @@ class Channel(BaseChannel[Modbus, Register]):
         if reply.address != address or not echo:
             raise LinkError("the reply does not echo what was written")
 
-    async def settle(self) -> None:
-        if self._polls:
-            await asyncio.wait(self._polls.values())
-
     async def close(self) -> None:
-        for poll in self._polls.values():
-            poll.cancel()
-        await self.settle()
+        await super().close()
         self._sockets.close()
 
-    async def _poll(self, device: Device) -> None:
-        asked_s, started_s = self._clock.monotonic(), asyncio.get_running_loop().time()
-        try:
-            values = await self._read_all(device)
-        except LinkError as error:
-            self.errors[device.name] = error
-            self.slow.discard(device.name)
-            return
-        self.errors.pop(device.name, None)
-        late = asyncio.get_running_loop().time() - started_s > self._prompt_s
-        (self.slow.add if late else self.slow.discard)(device.name)
-        self._listener(device, values, asked_s)
+    def _groups(self) -> list[tuple[Device[Modbus, Register], ...]]:
+        return [(device,) for device in self._devices]
 
-    async def _read_all(self, device: Device) -> dict[str, Raw]:
+    async def _read(self, devices: tuple[Device[Modbus, Register], ...], asked_s: float) -> None:
         """A block that the device refuses leaves only its own signals unknown."""
+        [device] = devices
         values: dict[str, Raw] = {}
-        refusals = []
         for block in self._blocks[device]:
             try:
-                values |= block.values(await self._read(device, block), device.map.word_order)
+                values |= block.values(await self._read_block(device, block), device.map.word_order)
             except _RefusedError as refusal:
-                refusals.append(refusal)
                 values |= dict.fromkeys(block.signals, Withheld(refusal))
-        if len(refusals) == len(self._blocks[device]):
-            raise refusals[0]
-        return values
+        self._take(device, values, asked_s)
 
-    async def _read(self, device: Device, block: Block) -> Sequence[int]:
+    async def _read_block(self, device: Device, block: Block) -> Sequence[int]:
         request = _READS[block.table](dev_id=block.unit, address=block.address, count=block.count)
         reply = await self._ask(device, request)
         registers = block.table in ("input", "holding")

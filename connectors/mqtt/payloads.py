@@ -4,12 +4,11 @@ import json
 import math
 from datetime import UTC, datetime
 
-from connectors.channel import Raw
+from connectors.channel import MAX_TEXT, Raw
 from model.site.protocols.base import PLACEHOLDER
 from model.site.protocols.mqtt import Topic
 
 MAX_PAYLOAD_BYTES = 256 * 1024
-_MAX_TEXT = 120
 
 ABSENT = object()
 """What `pick` finds where a payload lacks the key."""
@@ -46,7 +45,7 @@ def as_raw(value: object) -> Raw:
         return json.dumps(value)
     if isinstance(value, float):
         return value
-    return value[:_MAX_TEXT] if isinstance(value, str) and value else None
+    return value[:MAX_TEXT] if isinstance(value, str) and value else None
 
 
 def place(content: dict[str, object], key: str, value: object) -> None:

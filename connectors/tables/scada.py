@@ -11,7 +11,7 @@ from connectors.tables.intervals import Timed
 from connectors.tables.read import read_each
 from connectors.tables.report import ReadReport
 from connectors.tables.scada_columns import OTHER, Arrangement, Block, arrange, expected_headings
-from connectors.tables.scada_grid import on_grid
+from connectors.tables.scada_grid import coverage_of, on_grid
 from connectors.tables.scada_values import read_signals
 from connectors.tables.table import Table
 from connectors.tables.tally import Tally
@@ -59,7 +59,7 @@ def read_scada(site: Site, paths: Iterable[Path]) -> tuple[Recording, ReadReport
         tally.warn(
             "no column holds the yaw, so the loudest direction counts; set scada_files.columns.yaw_deg"
         )
-    wind_nt, power_nt = ~np.isnan(recording.wind_ms_nt), ~np.isnan(recording.power_kw_nt)
+    coverage, without_data = coverage_of(turbines, recording)
     report = ReadReport(
         files=[file.name for file in files],
         rows=sum(file.length for file in files),
@@ -68,8 +68,8 @@ def read_scada(site: Site, paths: Iterable[Path]) -> tuple[Recording, ReadReport
         tally=tally,
         layouts=list(dict.fromkeys(file.found.layout for file in files)),
         columns=files[0].found.blocks[0].columns,
-        coverage=dict(zip(turbines.names, (wind_nt & power_nt).mean(axis=0).tolist(), strict=True)),
-        turbines_without_data=[turbines.names[t] for t in np.flatnonzero(~(wind_nt | power_nt).any(axis=0))],
+        coverage=coverage,
+        turbines_without_data=without_data,
     )
     return recording, report
 

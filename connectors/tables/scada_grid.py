@@ -78,6 +78,13 @@ def on_grid(turbines: Turbines, parts: Sequence[Timed], tally: Tally) -> tuple[R
     return recording, recording.time_s_n[np.bincount(cell // width) > 0]
 
 
+def coverage_of(turbines: Turbines, recording: Recording) -> tuple[dict[str, float], list[str]]:
+    """The share of the time for which each turbine's wind and power are known, and those without either."""
+    wind_nt, power_nt = ~np.isnan(recording.wind_ms_nt), ~np.isnan(recording.power_kw_nt)
+    shares = dict(zip(turbines.names, (wind_nt & power_nt).mean(axis=0).tolist(), strict=True))
+    return shares, [turbines.names[t] for t in np.flatnonzero(~(wind_nt | power_nt).any(axis=0))]
+
+
 def _common_interval_s(parts: Sequence[Timed], tally: Tally) -> float:
     names = intervals_of(parts)
     if max(names) > _LONGEST_INTERVAL_S:

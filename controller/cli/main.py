@@ -13,7 +13,7 @@ from model.errors import InputError
 # Each module has a function `command`, or a Typer `app` for a group, and imports heavy libraries inside it.
 COMMANDS = (
     "demo", "init", "check", "predict", "plan", "replay", "map", "simulate", "run",
-    "commission", "report", "measure", "verify", "backup", "schema", "example",
+    "browse", "certificate", "commission", "report", "measure", "verify", "backup", "schema", "example",
 )  # fmt: skip
 
 

@@ -40,9 +40,9 @@ def command(
         budgets = Budgets(FarmAcoustics(site), enforced_only=True)
         turbines, recording = budgets.acoustics.turbines, None
         if files:
-            from connectors.tables.scada import read_scada
+            from connectors.history import read_history
 
-            recording, report = read_scada(site, files)
+            recording, report = read_history(site, files)
             note("\n".join(report.lines()))
         power_stm = night_power_stm(turbines, recording, sectors if table else 1)
         if table:

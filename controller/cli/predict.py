@@ -124,8 +124,8 @@ def _phases(
         if not (1 <= weibull[0] <= 30 and 0.5 <= weibull[1] <= 10):
             raise InputError("this is no wind climate", "Give scale and shape, such as 7.5 2.", "--weibull")
         return weibull_phases(site, *weibull)
-    from connectors.tables.scada import read_scada
+    from connectors.history import read_history
 
-    recording, report = read_scada(site, files or [])
+    recording, report = read_history(site, files or [])
     note("\n".join(report.lines()))
     return recorded_phases(site, recording, period)

@@ -16,7 +16,10 @@ _STEPS_S = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60)
 
 def command(
     site_path: SitePath,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="SCADA exports.", show_default=False)],
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE", help="SCADA exports, or influxdb:FROM/UNTIL.", show_default=False),
+    ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.", show_default=False)],
     as_recorded: Annotated[
         bool, typer.Option("--as-recorded", help="Rate what the farm really did.")
@@ -42,8 +45,8 @@ def command(
     from rich.console import Console
     from rich.progress import Progress
 
+    from connectors.history import read_history
     from connectors.tables.mast import read_mast
-    from connectors.tables.scada import read_scada
     from controller.studies.replay.outputs import replay_into, summary
     from controller.studies.replay.study import Options, Replay
     from controller.studies.table_file import read_mode_table
@@ -58,7 +61,7 @@ def command(
         )
     with site_from(site_path) as site:
         mode_table = read_mode_table(Turbines(site), table) if table else None
-        recording, report = read_scada(site, files)
+        recording, report = read_history(site, files)
         mast_series, mast_report = read_mast(site, mast) if mast else (None, None)
         read = report.lines() + (mast_report.lines() if mast_report else [])
         note("\n".join(read))

@@ -84,9 +84,9 @@ def weather_from(
     if not files:
         return None, start_s
 
-    from connectors.tables.scada import read_scada
+    from connectors.history import read_history
 
-    recording, report = read_scada(site, files)
+    recording, report = read_history(site, files)
     for line in report.lines():
         note(line)
     if start_s is not None and not recording.start_s <= start_s < recording.end_s:

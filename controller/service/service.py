@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
-from connectors.clock import Clock
+from connectors.clock import Clock, DelayedClock
 from connectors.journal.reader import JournalReader
 from connectors.journal.writer import Journal
 from controller.service.cycle import CycleRunner, Hook
@@ -19,6 +19,7 @@ from model.records.interval import Interval
 from model.records.link_health import LinkHealth
 from model.records.snapshot import Override, SensorReading
 from model.records.status import Status
+from model.site.links import delay_s
 from model.site.site import Site
 
 
@@ -27,7 +28,8 @@ class Service:
 
     def __init__(self, setup: Setup, data_dir: Path, clock: Clock, *, simulated: bool = False) -> None:
         """On a `simulated` clock the cycle waits for every device, and not for the disk."""
-        self.clock, self.data_dir = clock, data_dir
+        late_s = delay_s(setup.site)
+        self.clock, self.data_dir = DelayedClock(clock, late_s) if late_s else clock, data_dir
         self._first_setup, self._simulated = setup, simulated
 
     async def __aenter__(self) -> Self:

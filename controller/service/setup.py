@@ -11,6 +11,7 @@ from connectors.site_file.load import located, parse_site
 from controller.decision.step import Controller
 from model.acoustics.shear import ShearTracker
 from model.errors import SiteError
+from model.site.links import delay_s
 from model.site.site import Site
 
 if TYPE_CHECKING:
@@ -40,7 +41,12 @@ class Setup:
 
     def field(self, clock: Clock, patience_s: float | None, previous: Field | None = None) -> Field:
         with located(self.path):
-            return Field(self.site, clock, previous=previous, patience_s=patience_s)
+            if previous is not None and delay_s(previous.site) != delay_s(self.site):
+                cause = "the delay of the turbines' data has changed, and with it the service's clock"
+                raise SiteError(("connections",), cause, "Restart the service.")
+            return Field(
+                self.site, clock, previous=previous, patience_s=patience_s, delay_s=delay_s(self.site)
+            )
 
     def require_name(self, name: str) -> None:
         if self.site.name != name:

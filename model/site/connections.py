@@ -8,11 +8,15 @@ from pydantic import BeforeValidator, Field, ValidationInfo
 from model.errors import SiteError
 from model.section import Name, Positive, Section
 from model.site.protocols.base import Connection, Signal
+from model.site.protocols.influxdb import Historian
 from model.site.protocols.modbus import Modbus, ModbusLink
 from model.site.protocols.mqtt import Mqtt
+from model.site.protocols.opcua import OpcUa
+from model.site.protocols.xmlda import XmlDa
 
 PROTOCOLS: Mapping[str, type[Connection]] = {
-    get_args(kind.model_fields["protocol"].annotation)[0]: kind for kind in (Modbus, Mqtt)
+    get_args(kind.model_fields["protocol"].annotation)[0]: kind
+    for kind in (Modbus, Mqtt, OpcUa, XmlDa, Historian)
 }
 _SIGNALS = {name: kind.signal for name, kind in PROTOCOLS.items()}
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 C = TypeVar("C", bound=Connection, default=Connection, covariant=True)
 S = TypeVar("S", bound=Signal, default=Signal, covariant=True)
 Kind = Literal["turbine", "mast", "microphone"]
+VITAL = ("wind_ms", "power_kw", *READ_BACKS, "wind_low_ms", "wind_high_ms", "laeq_db")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,11 @@ class Device(Generic[C, S]):
         return {name: signal for name, signal in self.signals.items() if name not in WRITTEN}
 
     @cached_property
+    def vital(self) -> list[str]:
+        """It counts as heard while one of these signals arrives."""
+        return [name for name, signal in self.map.signals.items() if name in VITAL and not signal.lasts]
+
+    @cached_property
     def command(self) -> str | None:
         """The signal that commands its mode; None on a link that only reads."""
         mapped = (name for name in COMMANDS if name in self.map.signals)
@@ -62,6 +68,13 @@ class Device(Generic[C, S]):
     @property
     def has_heartbeat(self) -> bool:
         return self.command is not None and "heartbeat" in self.map.signals
+
+    def is_read_like(self, other: "Device") -> bool:
+        """Whether a device of another version of the site file gives the same signals."""
+        if other is self:
+            return True
+        mine, its = ((each.kind, each.connection.endpoint, each.link, each.map) for each in (self, other))
+        return mine == its
 
     def places(self, name: str) -> list[Hashable]:
         """Equal for two signals of which one would overwrite the other."""

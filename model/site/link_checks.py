@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from model.errors import SiteError
 from model.section import STOP
 from model.site.connections import PROTOCOLS, Link
-from model.site.devices import Device, devices_of, links_of
+from model.site.devices import VITAL, Device, devices_of, links_of
 from model.site.mode_codes import ModeCodes
 from model.site.protocols.base import WRITTEN
 from model.site.signal_maps import READ_BACKS
@@ -22,12 +22,10 @@ SIGNALS = {
         *READ_BACKS, *WRITTEN,
     ),
     "mast": ("time", "wind_low_ms", "wind_high_ms"),
-    "microphone": ("time", "laeq_db", "rain"),
+    "microphone": ("time", "laeq_db", "la90_db", "l50_db", "rain"),
 }  # fmt: skip
 BAND = re.compile(r"band_([1-9]\d*(?:\.\d+)?)_db")
 _REQUIRED = {"turbine": (), "mast": ("wind_low_ms", "wind_high_ms"), "microphone": ("laeq_db",)}
-VITAL = ("wind_ms", "power_kw", *READ_BACKS, "wind_low_ms", "wind_high_ms", "laeq_db")
-"""A device counts as heard while one of these arrives."""
 
 
 def check_links(site: "Site") -> None:
@@ -72,7 +70,7 @@ def _check_names(device: Device) -> None:
     for name in _REQUIRED[device.kind]:
         if name not in device.signals:
             raise SiteError(_map_key(device), f"the map of {device.name} lacks {name}", "Add that signal.")
-    if not any(name in VITAL and not signal.lasts for name, signal in device.signals.items()):
+    if not device.vital:
         raise SiteError(
             _map_key(device),
             f"no signal shows that {device.name} is alive",
@@ -104,7 +102,15 @@ def _check_turbine(site: "Site", device: Device) -> None:
     turbine = site.turbines[device.index]
     if device.link.stale_after_s is not None:
         raise SiteError(
-            (*device.key, "stale_after_s"), "a turbine's link has no stale_after_s", "Set it under control."
+            (*device.key, "stale_after_s"),
+            "a turbine's link has no stale_after_s",
+            "Set it under control, or with interval_s on an InfluxDB connection.",
+        )
+    if device.connection.keeps_history and site.control.operation == "enforce":
+        raise SiteError(
+            ("control", "operation"),
+            f"{device.name} is read from {device.connection.title}, and stored data cannot enforce a limit",
+            "Use monitor, or link the turbine itself.",
         )
     codes = ModeCodes(site.type_of(turbine), device)
     if device.command is not None:

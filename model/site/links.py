@@ -1,5 +1,7 @@
 """What the links mean for control."""
 
+from collections.abc import Iterator
+
 from model.site.devices import by_heartbeat, devices_of
 from model.site.protocols.base import COMMANDS
 from model.site.site import Site
@@ -17,3 +19,16 @@ def heartbeat_groups(site: Site) -> list[tuple[int, ...]]:
     """The sets of two or more turbines that listen to one heartbeat."""
     groups = by_heartbeat(devices_of(site))
     return [tuple(device.index for device in group) for group in groups if len(group) > 1]
+
+
+def delay_s(site: Site) -> float:
+    """By how much the service's clock runs behind, so that late data fall on their own times."""
+    links = [turbine.link for turbine in site.turbines if turbine.link]
+    return max((site.connections[link.connection].delay_s for link in links), default=0)
+
+
+def connection_warnings(site: Site) -> Iterator[str]:
+    for name, connection in site.connections.items():
+        yield from (f"The connection {name} {text}." for text in connection.warnings())
+    if late_s := delay_s(site):
+        yield f"Data arrive late, so the service rates, records and alarms {late_s:g} s behind the clock."

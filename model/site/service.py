@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from model.errors import SiteError
 from model.section import Name, Section
-from model.site.addresses import is_loopback, is_web_address
+from model.site.addresses import check_url, is_loopback
 from model.site.paths import NamedFile
 from model.site.secret import Secret
 
@@ -39,7 +39,7 @@ class InfluxDb(Section):
         if (self.org is None) != (self.bucket is None) or (self.database is None) == (self.bucket is None):
             raise SiteError(
                 (),
-                "it is not clear where in InfluxDB to write",
+                "it is not clear which part of InfluxDB is meant",
                 "Give either database (1.x, 3.x), or org and bucket (2.x).",
             )
         if (self.username is None) != (self.password is None) or (self.token and self.username):
@@ -49,15 +49,11 @@ class InfluxDb(Section):
         return self
 
     def _check_url(self) -> None:
-        # The messages leave the URL out, since it may hold a password.
-        if not is_web_address(self.url):
-            raise SiteError(("url",), "this is no HTTP address", "Write it like http://127.0.0.1:8086.")
+        check_url(self.url, "http://127.0.0.1:8086")
         parts = urlsplit(self.url)
-        if "@" in parts.netloc or parts.query or parts.fragment:
+        if parts.query or parts.fragment:
             raise SiteError(
-                ("url",),
-                "the address holds credentials or a query",
-                "Remove them, and use token, or username and password.",
+                ("url",), "the address holds a query", "Remove it: credentials have keys of their own."
             )
         if self.ca_file is not None and parts.scheme != "https":
             raise SiteError(("url",), "ca_file is set, but the address is not https", "Use https://.")

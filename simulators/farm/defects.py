@@ -5,7 +5,7 @@ from enum import StrEnum
 
 class Defect(StrEnum):
     OFF = "off"
-    """A connection only: its Modbus server is switched off, or its devices leave the broker."""
+    """A connection only: its server is switched off, or its devices leave the broker."""
     DEAD = "dead"
     """Nothing passes in either direction."""
     DEAF = "deaf"

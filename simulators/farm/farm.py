@@ -112,11 +112,15 @@ class Farm:
         turbine.command(mode)
         return True
 
+    def stamp_s(self, device: Device, time_s: float) -> float:
+        """What a device's clock shows."""
+        return time_s - 3600 * (Defect.LOCAL_TIME in self.defects(device))
+
     def signals(self, device: Device, stamp_s: float) -> dict[str, Raw]:
         """A device's raw signals, as its defects distort them. `stamp_s` is what its clock should show."""
         defects = self.defects(device)
         values = self._values(device)
-        values["time"] = stamp_s - 3600 * (Defect.LOCAL_TIME in defects)
+        values["time"] = self.stamp_s(device, stamp_s)
         if defects:
             _distort(values, defects)
         raws = {

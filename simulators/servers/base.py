@@ -1,10 +1,13 @@
 """What the simulator asks of a protocol. Each has a subclass `Server` in a file of its own."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Generic
 
+from connectors.channel import reason
 from connectors.clock import Clock
+from model.errors import SiteError
 from model.site.devices import C, Device, S
 from simulators.farm.farm import Farm
 
@@ -29,3 +32,15 @@ class BaseServer(ABC, Generic[C, S]):
 
     @abstractmethod
     async def close(self) -> None: ...
+
+    @contextmanager
+    def _serving(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            host, port = self._connection.endpoint
+            raise SiteError(
+                ("connections", self._name),
+                f"cannot serve {self._connection.title} on {host}:{port}: {reason(error)}",
+                "Stop the program that uses this port, or choose another.",
+            ) from None

@@ -16,10 +16,9 @@ from pymodbus.exceptions import ModbusException
 from pymodbus.framer import FramerSocket
 from pymodbus.pdu import DecodePDU, ExceptionResponse, ModbusPDU
 
-from connectors.channel import LinkError, Raw, reason
+from connectors.channel import LinkError, Raw
 from connectors.modbus.registers import decode, encode
 from connectors.modbus.sockets import HEADER, read_header
-from model.errors import SiteError
 from model.site.devices import Device
 from model.site.protocols.base import WRITTEN
 from model.site.protocols.modbus import Cell, DataTable, Modbus, Register
@@ -57,7 +56,8 @@ class Server(BaseServer[Modbus, Register]):
         if self._farm.is_off(self._name):
             await self.close()
         elif self._server is None:
-            await self._listen()
+            with self._serving():
+                self._server = await asyncio.start_server(self._accept, *self._connection.endpoint)
 
     async def close(self) -> None:
         if self._server is not None:
@@ -93,17 +93,6 @@ class Server(BaseServer[Modbus, Register]):
                 return ExcCodes.ILLEGAL_VALUE
         self._words |= words
         return None
-
-    async def _listen(self) -> None:
-        host, port = self._connection.endpoint
-        try:
-            self._server = await asyncio.start_server(self._accept, host, port)
-        except OSError as error:
-            raise SiteError(
-                ("connections", self._name),
-                f"cannot serve Modbus on {host}:{port}: {reason(error)}",
-                "Stop the program that uses this port, or choose another.",
-            ) from None
 
     def _accept(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         task = asyncio.create_task(self._serve(reader, writer))

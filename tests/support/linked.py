@@ -47,6 +47,12 @@ def linked_data(port, signals, *, links=None, connection=None, layout=None, mode
     return data
 
 
+def served_data(connection, signals, **options):
+    """Both turbines by their names on a connection that has a `url`."""
+    data = linked_data(502, signals, **({"links": [{}, {}]} | options))
+    return data | {"connections": {"park": connection}}
+
+
 def linked_site(port, signals, **options):
     return Site.model_validate(linked_data(port, signals, **options))
 

@@ -63,7 +63,7 @@ class LiveCheck:
             yield f"{device.name} ({device.kind} on {device.connection}): {device.problem or 'answers'}"
             rows = [("signal", "place", "raw", "value", "")] if device.signals else []
             rows += [
-                (each.signal, each.place, _cell(each.raw), _cell(each.value), each.problem or "plausible")
+                (each.signal, each.place, cell(each.raw), cell(each.value), each.problem or "plausible")
                 for each in device.signals
             ]
             yield from (f"  {line}" for line in aligned(rows))
@@ -75,18 +75,21 @@ def check_live(site: Site) -> LiveCheck:
 
 
 async def read_once(site: Site, clock: Clock) -> LiveCheck:
-    deadline_s = asyncio.get_running_loop().time() + site.control.stale_after_s
+    """Each device is judged as soon as all its signals are in, so that none ages while another is awaited."""
+    now, turbines = asyncio.get_running_loop().time, Turbines(site)
+    deadline_s = now() + site.control.stale_after_s
+    checks: dict[str, DeviceCheck] = {}
     async with Field(site, clock) as field:
         await field.read()
-        await field.settle()
-        while True:
+        while len(checks) < len(field.screens):
+            if overdue := now() > deadline_s:
+                await field.settle()
             image = field.image()
-            pairs = list(zip(field.screens.values(), field.links, strict=True))
-            if all(_is_complete(*pair) for pair in pairs) or asyncio.get_running_loop().time() > deadline_s:
-                break
+            for screen, link in zip(field.screens.values(), field.links, strict=True):
+                if link.name not in checks and (overdue or _is_complete(screen, link)):
+                    checks[link.name] = _judge(turbines, screen, link, image)
             await asyncio.sleep(_POLL_S)
-    turbines = Turbines(site)
-    return LiveCheck(tuple(_judge(turbines, screen, link, image) for screen, link in pairs))
+    return LiveCheck(tuple(checks[name] for name in field.screens))
 
 
 def _is_complete(screen: Screen, link: LinkHealth) -> bool:
@@ -129,7 +132,7 @@ def _off_the_curve(turbines: Turbines, t: int, reading: Reading) -> str | None:
     )
 
 
-def _cell(value: Raw) -> str:
+def cell(value: Raw) -> str:
     """Text from the wire is quoted, so that it cannot steer the terminal."""
     if isinstance(value, str):
         return value if value.isprintable() else repr(value)

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from connectors.history import read_history
 from connectors.journal.reader import JournalReader
 from connectors.tables.mast import read_mast
-from connectors.tables.scada import read_scada
 from connectors.tables.sound_log import ReadSound, Weighting, read_sound
 from controller.studies.measurement.from_journal import (
     by_the_minute,
@@ -141,7 +141,7 @@ class Reader:
         return logs
 
     def _from_files(self) -> FarmRecord:
-        recording, report = read_scada(self._site, self._sources.scada)
+        recording, report = read_history(self._site, self._sources.scada)
         self._say(report.lines())
         if (ran_in := self._sources.ran_in) is not None:
             if recording.mode_nt is not None:

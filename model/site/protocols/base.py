@@ -2,7 +2,7 @@
 
 import re
 from abc import abstractmethod
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 from pydantic import Field, model_validator
@@ -94,6 +94,8 @@ class Connection(Section):
     link_keys: ClassVar[tuple[str, ...]] = ("id",)
     carries_text: ClassVar[bool] = True
     """Whether a turbine can report its mode by name."""
+    keeps_history: ClassVar[bool] = False
+    """Whether it gives stored values, of any time, and not a device's present ones."""
 
     protocol: str
     timeout_s: float = Field(2, gt=0, le=20)
@@ -102,6 +104,15 @@ class Connection(Section):
     @property
     @abstractmethod
     def endpoint(self) -> tuple[str, int]: ...
+
+    @property
+    def delay_s(self) -> float:
+        """How long after a moment its values for that moment have surely arrived."""
+        return 0
+
+    def warnings(self) -> Iterable[str]:
+        """For `check`. Each completes "The connection NAME ..."."""
+        return ()
 
     def check_signals(self, templates: Mapping[str, Any], placed: Mapping[str, Any], device: str) -> None:
         """Raise a SiteError, at ("link", ...) or ("signals", ...), if one device's signals cannot work."""

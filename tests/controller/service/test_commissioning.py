@@ -3,13 +3,14 @@ from datetime import UTC, datetime
 
 import pytest
 
-from connectors.clock import ManualClock
+from connectors.clock import ManualClock, SystemClock
 from connectors.field.field import Field
 from connectors.journal.reader import JournalReader
 from connectors.journal.writer import Journal
 from controller.service.commissioning.live_check import read_once
 from controller.service.commissioning.trial import Trial
 from model.errors import InputError
+from model.site.site import Site
 from simulators.farm.defects import Defect
 from simulators.simulated_site import SimulatedSite
 from tests.support.command import quietwind
@@ -166,3 +167,18 @@ async def test_the_live_check_names_a_silent_turbine_and_a_missing_key(mosquitto
     site = linked_site(mosquitto.port, TOPICS, control={"cycle_s": 1, "stale_after_s": 1})
     check = await read_once(site, ManualClock(START_S))
     assert check.failures == ["T1: wind_ms does not arrive", "T2: nothing was heard"]
+
+
+async def test_a_healthy_turbine_does_not_age_while_a_silent_one_is_awaited(mosquitto):
+    with ModbusPeer() as peer:
+        peer.put(1, "input", 0, 0, 21005, 1012, 2705, 1)
+        data = linked_data(
+            peer.port,
+            REGISTERS,
+            links=[{}, {"connection": "broker", "map": "topics"}],
+            signal_maps={"topics": {"signals": TOPICS}},
+            control={"cycle_s": 1, "stale_after_s": 1},
+        )
+        data["connections"]["broker"] = {"protocol": "mqtt", "host": "127.0.0.1", "port": mosquitto.port}
+        check = await read_once(Site.model_validate(data), SystemClock())
+    assert check.failures == ["T2: nothing was heard"]

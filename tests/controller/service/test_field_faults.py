@@ -21,24 +21,23 @@ def storm(site):
     return SyntheticWeather(site, mean_ms=11, spread=0.01)
 
 
+def stormy_site(mosquitto, timeout_s, external_stop):
+    timings = {"cycle_s": CYCLE_S, "stale_after_s": STALE_S, "switch_s": SWITCH_S, "watchdog_s": WATCHDOG_S}
+    data = live_site_data(mosquitto, control=timings | {"frozen_after_s": FROZEN_S})
+    registers = REGISTERS | {"time": {"table": "input", "address": 6, "type": "uint32"}}
+    topics = TOPICS | {"time": TOPICS["wind_ms"] | {"key": "time"}}
+    if external_stop:
+        registers["external_stop"] = {"table": "input", "address": 8, "bit": 0}
+        topics["external_stop"] = {"topic": "farm/{turbine}/stopped", "on_change": True}
+    data["signal_maps"] = {"registers": {"signals": registers}, "topics": {"signals": topics}}
+    data["connections"]["park"]["timeout_s"] = timeout_s
+    return data
+
+
 @pytest.fixture
 def rig_with(tmp_path, mosquitto):
     def rig_with(timeout_s=10, external_stop=True, start="2026-01-10T23:00"):
-        timings = {
-            "cycle_s": CYCLE_S,
-            "stale_after_s": STALE_S,
-            "switch_s": SWITCH_S,
-            "watchdog_s": WATCHDOG_S,
-        }
-        data = live_site_data(mosquitto, control=timings | {"frozen_after_s": FROZEN_S})
-        registers = REGISTERS | {"time": {"table": "input", "address": 6, "type": "uint32"}}
-        topics = TOPICS | {"time": TOPICS["wind_ms"] | {"key": "time"}}
-        if external_stop:
-            registers["external_stop"] = {"table": "input", "address": 8, "bit": 0}
-            topics["external_stop"] = {"topic": "farm/{turbine}/stopped", "on_change": True}
-        data["signal_maps"] = {"registers": {"signals": registers}, "topics": {"signals": topics}}
-        data["connections"]["park"]["timeout_s"] = timeout_s
-        return Rig(tmp_path, data, start=start, weather=storm)
+        return Rig(tmp_path, stormy_site(mosquitto, timeout_s, external_stop), start=start, weather=storm)
 
     return rig_with
 
@@ -190,8 +189,7 @@ async def test_a_link_that_loses_only_commands(rig_with, name):
             assert {each.sent for each in rig.journal.commands(cut_s) if each.turbine == name} == {False}
 
 
-@BOTH
-@pytest.mark.parametrize(
+BAD_SIGNALS = pytest.mark.parametrize(
     ("defect", "kind", "unknown", "within_s"),
     [
         (Defect.MISSING, "signal_missing", "wind_ms", 0),
@@ -202,6 +200,10 @@ async def test_a_link_that_loses_only_commands(rig_with, name):
         (Defect.FROZEN, "signal_frozen", "mode", FROZEN_S),
     ],
 )
+
+
+@BOTH
+@BAD_SIGNALS
 async def test_a_bad_signal_is_alarmed_and_unknown(rig_with, name, defect, kind, unknown, within_s):
     async with rig_with() as rig:
         await under_way(rig)

@@ -2,8 +2,9 @@ import pytest
 
 from connectors.site_file.load import load_site
 from model.errors import InputError
-from model.site.links import heartbeat_groups, is_read_only
-from tests.support.linked import REGISTERS, TOPICS, linked_data, linked_site
+from model.site.links import connection_warnings, heartbeat_groups, is_read_only
+from model.site.site import Site
+from tests.support.linked import REGISTERS, TOPICS, linked_data, linked_site, served_data
 from tests.support.sites import make_site, write_site
 
 
@@ -106,3 +107,49 @@ def test_another_protocols_key_passes_at_the_value_that_was_its_default():
     signals = changed(TOPICS, "wind_ms", type="uint16", table=None)
     site = linked_site(502, **signals, connection={"max_sockets": 8}, links=[{"unit": 1}, {}])
     assert site == linked_site(502, TOPICS)
+
+
+UA = {"protocol": "opcua", "url": "opc.tcp://10.0.0.5"}
+DA = {"protocol": "opc_xml_da", "url": "http://10.0.0.5:8080"}
+DB = {"protocol": "influxdb", "url": "http://10.0.0.5:8086", "database": "scada"}
+NODE, ITEM, FIELD = (
+    {"node": "ns=2;s={turbine}"},
+    {"item": "{turbine}"},
+    {"measurement": "m", "field": "{turbine}"},
+)
+
+
+@pytest.mark.parametrize(
+    ("connection", "signals", "words"),
+    [
+        (UA | {"url": "http://park"}, {"wind_ms": NODE}, "Write it like opc.tcp://"),
+        (UA | {"url": "opc.tcp://me:hunter2@park"}, {"wind_ms": NODE}, "holds credentials"),
+        (UA | {"host": "park"}, {"wind_ms": NODE}, "host applies only to modbus_tcp, mqtt"),
+        (UA | {"security": "Basic256Sha256"}, {"wind_ms": NODE}, "security: {policy:"),
+        (
+            UA | {"security": {"cert_file": "a", "key_file": "b"}},
+            {"wind_ms": NODE},
+            "server_cert_file is missing",
+        ),
+        (UA, {"wind_ms": {"node": "Park.{turbine}"}}, "'Park.T1' is no node id"),
+        (UA, {"wind_ms": {"node": "ns=2;i=4294967296"}}, "is no node id"),
+        (UA, {"wind_ms": ITEM}, "does not fit opcua"),
+        (UA, {"wind_ms": NODE | {"source_time": True}}, "applies only to the signal time"),
+        (DA, {"wind_ms": ITEM, "mode_command": ITEM}, "OPC XML-DA is only read"),
+        (DB, {"wind_ms": FIELD, "heartbeat": FIELD}, "InfluxDB is only read"),
+        (DB, {"wind_ms": FIELD}, "control.operation: T1 is read from InfluxDB"),
+        (DB | {"stale_after_s": 1500}, {"wind_ms": FIELD}, "without interval_s"),
+        (DB | {"interval_s": 600, "stale_after_s": 60}, {"wind_ms": FIELD}, "shorter than interval_s"),
+    ],
+)
+def test_a_bad_source_is_refused_with_its_line(tmp_path, connection, signals, words):
+    with pytest.raises(InputError, match=r"site\.yaml\D+\d+") as refusal:
+        load_site(write_site(tmp_path / "site.yaml", served_data(connection, signals)))
+    assert words in str(refusal.value)
+    assert "hunter2" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(("url", "warned"), [("opc.tcp://10.0.0.5", True), ("opc.tcp://[::1]:4840", False)])
+def test_no_security_is_warned_of_off_loopback(url, warned):
+    site = Site.model_validate(served_data(UA | {"url": url, "security": "none"}, {"wind_ms": NODE}))
+    assert any("park has security: none" in text for text in connection_warnings(site)) == warned

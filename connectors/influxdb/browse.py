@@ -1,0 +1,25 @@
+"""Lists a database's fields."""
+
+from collections.abc import AsyncGenerator
+
+from connectors.browsing import Found
+from connectors.influxdb.queries import Queries, identifier, raw_of
+from model.site.protocols.influxdb import Historian
+
+
+async def browse(name: str, connection: Historian, under: str | None) -> AsyncGenerator[Found]:
+    """The last point of each series and field, in the measurement `under` or else in all."""
+    queries = Queries(name, connection)
+    try:
+        [measurements] = await queries.ask(
+            ["SHOW FIELD KEYS" + (f" FROM {identifier(under)}" if under else "")]
+        )
+        for measurement, _, fields in measurements:
+            for field, kind in fields:
+                last = f"SELECT last({identifier(field)}) FROM {identifier(measurement)} GROUP BY *"
+                for _, tags, [(time_ms, value)] in (await queries.ask([last]))[0]:
+                    signal = {"measurement": measurement, "field": field}
+                    own = {key: tag for key, tag in tags.items() if tag}
+                    yield Found({**signal, "tags": own}, kind, raw_of(value), time_ms / 1000)
+    finally:
+        await queries.close()

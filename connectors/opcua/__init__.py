@@ -1,0 +1,1 @@
+"""OPC UA: the session, certificates, polling and browsing."""

@@ -1,0 +1,1 @@
+"""OPC XML-DA 1.01, reading only: SOAP messages, polling and browsing."""
