@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from model.arrays import Floats, Ints
+from model.arrays import Bools, Floats, Ints
 from model.curves import Curves
 from model.errors import SiteError
 from model.section import STOP
@@ -15,6 +15,7 @@ UNKNOWN = -1
 
 # Near its maximum a power curve is too flat to be read backwards.
 _READABLE_SHARE = 0.95
+_PRODUCING_SHARE = 0.05
 
 
 class Turbines:
@@ -70,6 +71,10 @@ class Turbines:
     def power_kw(self, mode: Ints, wind_ms: Floats) -> Floats:
         """The data sheet's power; zero when stopped or in an unknown mode."""
         return self._power(self._first_curve_t + mode, wind_ms)
+
+    def would_produce(self, wind_ms: Floats) -> Bools:
+        """Whether the wind is clearly above the cut-in, so that a turbine without power stands."""
+        return self._power(self._first_curve_t, wind_ms) > _PRODUCING_SHARE * self.rated_kw_t
 
     def power_share(self, mode: Ints, wind_ms: Floats) -> Floats:
         """A mode's power as a share of the first mode's: 1 where that is zero or the wind unknown."""

@@ -30,10 +30,16 @@ class MastSeries:
     time_s: Floats
     interval_s: float
     shear: Floats
+    wind_ms: Floats | None = None
+    """At the upper height."""
 
-    def at(self, time_s: Floats) -> Floats:
+    def over(self, values: Floats, recording: Recording) -> Floats:
+        """A row may span several of the mast's, and then it counts only if none of them is missing."""
+        parts = max(1, round(recording.interval_s / self.interval_s))
+        time_s = recording.time_s_n[:, None] + (np.arange(parts) + 0.5) * recording.interval_s / parts
         row = np.searchsorted(self.time_s, time_s, side="right") - 1
-        return np.where((row >= 0) & (time_s < self.time_s[row] + self.interval_s), self.shear[row], np.nan)
+        within = (row >= 0) & (time_s < self.time_s[row] + self.interval_s)
+        return np.where(within, values[row], np.nan).mean(axis=1)
 
 
 def exponent(low_ms: Floats, high_ms: Floats, low_m: float, high_m: float) -> Floats:
@@ -51,10 +57,7 @@ def shear_of_recording(
     low, high, source = _Estimator(site).estimate(time_s, recording.wind_ms_nt, recording.wind_sd_ms_nt)
     if mast is None:
         return low, high, source
-    # A row may span several of the mast's, and then it counts only if none of them is missing.
-    parts = max(1, round(recording.interval_s / mast.interval_s))
-    shear_nk = mast.at(time_s[:, None] + (np.arange(parts) + 0.5) * recording.interval_s / parts)
-    shear = shear_nk.mean(axis=1)
+    shear = mast.over(mast.shear, recording)
     unknown = np.isnan(shear)
     return np.where(unknown, low, shear), np.where(unknown, high, shear), np.where(unknown, source, "mast")
 

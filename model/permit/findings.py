@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from model.arrays import Bools, Floats, Ints
 from model.curves import Curves
 from model.permit.loudness import FREE
-from model.permit.permit import Permit
+from model.permit.permit import Permit, running_mode
 from model.records.audit import FINDINGS, PROOFS, Finding
+from model.site.mode_table import PERMITTED
 from model.turbines import UNKNOWN
 
 POWER_AVERAGE_S = 600.0
@@ -68,7 +69,7 @@ class Judge:
         turbines = self._turbines
         idle = now.power_kw <= turbines.idle_kw_t
         # In a calm, a turbine that waits for wind in a forbidden mode cannot be told from a stopped one.
-        windy = turbines.power_kw(np.zeros_like(mode), now.wind_ms) > _POWER_SHARE * turbines.rated_kw_t
+        windy = turbines.would_produce(now.wind_ms)
         stands = stopped | (now.rotor_rpm <= turbines.site.control.standing_rpm)
         stands = stands | (idle & (windy | (mode == UNKNOWN)))
         return np.select(
@@ -102,6 +103,22 @@ class Judge:
             [code("power"), code("rotor_speed"), code("consistent")],
             code("unknown"),
         )
+
+    def assumed(self, name: str, ceiling: Ints, night: Bools | bool, tolerated: Ints, means: Signals) -> Ints:
+        """The mode that `name` assumes; UNKNOWN without a power, or where the means speak against it.
+
+        The permitted mode is held to the `tolerated` ceiling, so that a turbine has time to switch.
+        """
+        if name == PERMITTED:
+            mode, bound = running_mode(ceiling), tolerated
+        else:
+            mode = bound = np.where(night, [index[name] for index in self._turbines.mode_index], UNKNOWN)
+        return np.where(is_breach(self.by_power(bound, means)) | np.isnan(means.power_kw), UNKNOWN, mode)
+
+    def by_assumption(self, ceiling: Ints, assumed: Ints, finding: Ints) -> Ints:
+        """An assumed mode proves nothing, but whoever assumes a forbidden one is told so."""
+        unproven = np.isin(finding, [code("unknown"), code("consistent")])
+        return np.where(unproven & ~self._permit.allows(ceiling, assumed), code("assumed_mode"), finding)
 
     def _most_kw(self, allowed_tm: Bools, wind_ms: Floats) -> Floats:
         """The most that any of these modes gives at this wind or less; if that is NaN, at any wind."""

@@ -19,6 +19,8 @@ NIGHT_CEILING = "loudest_night_mode"
 
 # How far a single sample may lie from the mean: about two standard deviations in common turbulence.
 _GUST_SHARE, _GUST_DEG = 0.25, 20.0
+# A cycle finds the rows in force in a list by the minute, which is made this far ahead.
+_MINUTES_AHEAD = 720
 
 
 class Ceiling(NamedTuple):
@@ -61,6 +63,8 @@ class Permit:
         self._key_ct = self.rank(self.mode_ct) * len(self.rows) + np.arange(len(self.rows))[:, None]
         self._schedule = Schedule(site, self.rows)
         self._grids: dict[bytes, Grid] = {}
+        self._first_minute = 0
+        self._sets_sc, self._set_n = np.zeros((0, len(self.rows)), dtype=bool), np.zeros(0, dtype=np.intp)
 
         reference = table.reference if table else None
         self.mast = next((mast for mast in site.masts if mast.name == reference), None)
@@ -108,8 +112,14 @@ class Permit:
 
     def grid(self, start_s: float, end_s: float) -> Grid:
         """The rows that hold at some time from `start_s` to `end_s`. `ceiling_of` reads its keys."""
-        minutes_s = np.arange(start_s // 60, end_s // 60 + 1) * 60
-        return self._grid(np.any(self._schedule.in_force(minutes_s)[0], axis=0))
+        first, last = int(start_s // 60), int(end_s // 60)
+        if not (self._first_minute <= first and last < self._first_minute + len(self._set_n)):
+            self._sets_sc, self._set_n = self._schedule.in_force(
+                np.arange(60 * first, 60 * (last + _MINUTES_AHEAD), 60, dtype=float)
+            )
+            self._first_minute = first
+        sets = self._set_n[first - self._first_minute : last + 1 - self._first_minute]
+        return self._grid(np.any(self._sets_sc[sets], axis=0))
 
     def grids(self, time_s_n: Floats) -> list[Grid]:
         """One for each set of rows that holds at any of these instants."""

@@ -7,10 +7,9 @@ import numpy as np
 
 from model.arrays import Bools, Floats, Ints
 from model.permit.findings import POWER_AVERAGE_S, Judge, Signals, code, is_breach
-from model.permit.permit import Ceiling, Permit, running_mode
+from model.permit.permit import Ceiling, Permit
 from model.records.audit import FINDINGS, Audit, Breach, PermitStatus, joined
 from model.records.recording import Recording
-from model.site.mode_table import PERMITTED
 from model.turbines import UNKNOWN
 
 # A row this long is a mean itself, and is judged on its own values.
@@ -81,12 +80,10 @@ class AuditedRows:
         )
 
 
-def audit_rows(
-    permit: Permit, recording: Recording, ran_in: str | None = None, mast_ms_n: Floats | float = np.nan
-) -> AuditedRows:
+def audit_rows(permit: Permit, recording: Recording, ran_in: str | None = None) -> AuditedRows:
     """`ran_in` is assumed where no mode is recorded: `permitted`, or the name of the nights' mode."""
     turbines, time_s_n = permit.turbines, recording.time_s_n
-    wind_nt, direction_nt, seen_nt = table_wind_of(permit, recording, mast_ms_n)
+    wind_nt, direction_nt, seen_nt = table_wind_of(permit, recording)
     ceiling = permit.ceiling(time_s_n, wind_nt, direction_nt)
     # A rule that begins or ends within a row does not say which part of it the row's mode belongs to.
     edges_s = (time_s_n, time_s_n + recording.interval_s - 1e-3)
@@ -110,24 +107,17 @@ def audit_rows(
         means = Signals(*(np.where(np.isnan(each), np.nan, _mean(each, power_rows)[0]) for each in signals))
         means = means.over(_mean(recording.power_kw_nt, power_rows)[1])
         throughout_nt = permit.of_rank(_highest_since(rank_nt, earlier_t + power_rows - 1))
-        open_nt = finding_nt == code("unknown")
-        finding_nt = np.where(open_nt, judge.by_power(throughout_nt, means), finding_nt)
+        finding_nt = np.where(finding_nt == code("unknown"), judge.by_power(throughout_nt, means), finding_nt)
         if ran_in is not None:
-            assumed_nt = (
-                running_mode(ceiling.mode) if ran_in == PERMITTED else _at_night(permit, ran_in, night_n1)
-            )
-            # Of a row without power nothing is known, so it stays on the loud side.
-            refuted_nt = is_breach(judge.by_power(assumed_nt, means)) | np.isnan(recording.power_kw_nt)
-            mode_nt = np.where((mode_nt == UNKNOWN) & ~refuted_nt, assumed_nt, mode_nt)
-            louder_nt = open_nt & ~is_breach(finding_nt) & ~permit.allows(tolerated_nt, mode_nt)
-            finding_nt = np.where(louder_nt, code("assumed_mode"), finding_nt)
+            assumed_nt = judge.assumed(ran_in, ceiling.mode, night_n1, throughout_nt, means)
+            mode_nt = np.where(mode_nt == UNKNOWN, assumed_nt, mode_nt)
+            finding_nt = judge.by_assumption(tolerated_nt, assumed_nt, finding_nt)
     return AuditedRows(permit, recording, wind_nt, direction_nt, ceiling, finding_nt, mode_nt, unreported_nt)
 
 
-def table_wind_of(
-    permit: Permit, recording: Recording, mast_ms_n: Floats | float = np.nan
-) -> tuple[Floats, Floats, Floats]:
+def table_wind_of(permit: Permit, recording: Recording) -> tuple[Floats, Floats, Floats]:
     """The wind and direction by which each row looks the table up, and the share of `average_s` in them."""
+    mast_ms_n = np.nan if recording.mast_ms_n is None else recording.mast_ms_n
     wind_nt, direction_nt = permit.table_wind(recording.wind_ms_nt, recording.yaw_deg_nt, mast_ms_n)
     rows = _rows(recording, permit.average_s)
     wind_nt, seen_nt = _mean(wind_nt, rows)
@@ -135,10 +125,6 @@ def table_wind_of(
         east_nt, north_nt = (_mean(part(np.radians(direction_nt)), rows)[0] for part in (np.sin, np.cos))
         direction_nt = np.degrees(np.arctan2(east_nt, north_nt)) % 360
     return wind_nt, direction_nt, seen_nt
-
-
-def _at_night(permit: Permit, name: str, night_n1: Bools) -> Ints:
-    return np.where(night_n1, [index.get(name, UNKNOWN) for index in permit.turbines.mode_index], UNKNOWN)
 
 
 def _rows(recording: Recording, average_s: float) -> int:

@@ -24,6 +24,8 @@ class Recording:
     temperature_c_nt: Floats | None = None
     mode_nt: Ints | None = None
     """Indices as in `model.turbines.Turbines`."""
+    mast_ms_n: Floats | None = None
+    """The upper wind of the mast by which the mode table goes."""
 
     @property
     def end_s(self) -> float:

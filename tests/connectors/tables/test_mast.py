@@ -52,9 +52,8 @@ def test_a_missing_height_is_named(tmp_path, masts, words):
 def test_a_real_logger_file():
     site = make_site(masts=[{"name": "M", "low_m": 40, "high_m": 80, "files": {"timezone": "UTC"}}])
     series, report = read_mast(site, [shared_file("data/met-mast/toa5-2016-summer.csv.gz")])
-    assert series.at(np.array([datetime.fromisoformat("2016-05-31T23:55Z").timestamp()])) == approx(
-        [log(5.866 / 5.121) / log(2)]
-    )
+    row = np.flatnonzero(series.time_s == datetime.fromisoformat("2016-05-31T23:50Z").timestamp())
+    assert series.shear[row] == approx([log(5.866 / 5.121) / log(2)])
     assert report.rows == 92 * 144
 
 
