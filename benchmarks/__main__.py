@@ -5,7 +5,7 @@ import sys
 
 NAMES = (
     "levels", "decision", "replay", "corrections", "tables", "reports", "measurement",
-    "live", "fleet", "endurance", "soak", "stops",
+    "live", "opcua", "fleet", "endurance", "soak", "stops",
 )  # fmt: skip
 
 

@@ -15,7 +15,7 @@ import httpx
 import numpy as np
 import psutil
 
-from benchmarks.live_farms import MIB, RunningFarm, cpu_s, farm_data
+from benchmarks.live_farms import MIB, RunningFarm, cpu_s, farm_data, on_opcua
 from connectors.clock import SystemClock
 from connectors.journal.writer import Journal
 from connectors.site_file.load import load_site
@@ -46,10 +46,11 @@ async def watch(
 
 
 async def measure(folder: Path, broker: Mosquitto, influxd: Influxd, options: argparse.Namespace) -> bool:
-    farms = [
-        RunningFarm(folder / name, farm_data(name, options.turbines, options.receivers, broker, influxd))
-        for name in (f"farm{n}" for n in range(options.farms))
+    sites = [
+        farm_data(f"farm{n}", options.turbines, options.receivers, broker, influxd)
+        for n in range(options.farms)
     ]
+    farms = [RunningFarm(folder / data["name"], on_opcua(data) if options.opcua else data) for data in sites]
     async with AsyncExitStack() as stack:
         for seed, farm in enumerate(farms):
             simulated = SimulatedSite(load_site(farm.site_path), SystemClock(), seed=seed)
@@ -100,7 +101,7 @@ async def measure(folder: Path, broker: Mosquitto, influxd: Influxd, options: ar
         series = FLEET * (3 * options.turbines + 3 * options.receivers + 1)
         print(f"  {points_per_s * scale:.0f} points a second in about {series} series, before alarms")
         print(f"  {journal_gb * FLEET / 1000:.1f} TB of journals")
-    return missed == 0 and peak_mib < MOST_MIB and stored == len(every) * options.turbines
+    return missed == stale == 0 and peak_mib < MOST_MIB and stored == len(every) * options.turbines
 
 
 def yearly_bytes(farm: RunningFarm, cycles: int) -> float:
@@ -123,12 +124,13 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--farms", type=int, default=1)
     parser.add_argument("--turbines", type=int, default=200)
     parser.add_argument("--receivers", type=int, default=50)
+    parser.add_argument("--opcua", action="store_true", help="in place of Modbus and MQTT")
     options = parser.parse_args(arguments)
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         broker, influxd = stack.enter_context(Mosquitto(folder)), stack.enter_context(Influxd(folder))
         if not asyncio.run(measure(folder, broker, influxd, options)):
-            sys.exit("A cycle was missed, a record is lacking, or the service took too much memory.")
+            sys.exit("A cycle was missed, a turbine was stale, a record is lacking, or memory ran too high.")
 
 
 if __name__ == "__main__":

@@ -61,6 +61,18 @@ def farm_data(
     return data
 
 
+def on_opcua(data: dict[str, Any]) -> dict[str, Any]:
+    """The same farm behind one OPC UA server."""
+    nodes = {
+        name: {"node": f"ns=2;s={{turbine}}.{name}"} for name in data["signal_maps"]["registers"]["signals"]
+    }
+    return data | {
+        "connections": {"park": {"protocol": "opcua", "url": f"opc.tcp://127.0.0.1:{free_port()}"}},
+        "signal_maps": {"nodes": {"signals": nodes}},
+        "turbines": [each | {"link": {"connection": "park", "map": "nodes"}} for each in data["turbines"]],
+    }
+
+
 def _place(column: float, row: float) -> dict[str, float]:
     return {"x": float(500_000 + _SPACING_M * column), "y": float(5_800_000 + _SPACING_M * row)}
 

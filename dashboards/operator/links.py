@@ -8,11 +8,15 @@ from model.records.link_health import LinkHealth
 from model.site.connections import PROTOCOLS
 
 
-def link_rows(links: Sequence[LinkHealth], health: Health, words: Titles) -> list[Json]:
+def link_rows(links: Sequence[LinkHealth], health: Health, words: Titles, delay_s: float) -> list[Json]:
     by_connection: dict[str, list[LinkHealth]] = {}
     for link in links:
         by_connection.setdefault(link.connection, []).append(link)
     rows = [(name, *_connection(devices, words)) for name, devices in by_connection.items()]
+    if delay_s:
+        rows.append(
+            ("Clock", "warn", f"all is shown {delay_s / 60:.3g} min late, when its data have arrived")
+        )
     rows.append(("Journal", "good" if health.ok else "bad", f"{health.disk_free_bytes / 1e9:.1f} GB free"))
     if health.outbox_problem:
         waiting = counted(health.outbox_pending or 0, "record")

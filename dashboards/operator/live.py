@@ -19,6 +19,7 @@ from model.records.link_health import LinkHealth
 from model.records.snapshot import Override, SensorReading
 from model.records.status import ReceiverStatus, Status
 from model.section import STOP
+from model.site.links import delay_s
 from model.site.receivers import Receiver
 from model.site.site import Site
 from model.site.surroundings import Neighbour
@@ -84,7 +85,7 @@ def live_view(present: Present) -> Json:
         "turbines": turbines,
         "receivers": _receivers(present, status, words),
         "assumption": _assumption(status, words),
-        "links": link_rows(present.links, health, words),
+        "links": link_rows(present.links, health, words, delay_s(site)),
     }
 
 

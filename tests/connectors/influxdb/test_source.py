@@ -86,12 +86,12 @@ async def service_on(folder, data, clock):
             clock.advance(service.site.control.cycle_s)
             return service.status.turbines
 
-        yield service, cycle
+        yield service, cycle, loop.web.url
 
 
 async def test_turbines_are_read_live_and_go_stale_when_the_points_stop(historian, tmp_path):
     clock = ManualClock(NIGHT_S)
-    async with service_on(tmp_path, historian.site_data(), clock) as (service, cycle):
+    async with service_on(tmp_path, historian.site_data(), clock) as (service, cycle, _):
         historian.write(*points(NIGHT_S - 4), *points(NIGHT_S + 3600, "v=20"))
         assert [(each.mode, each.wind_ms, each.power_kw) for each in await cycle()] == [("open", 8, 1400)] * 2
         # The point is then 9, 14, ... 34 s old.
@@ -106,7 +106,7 @@ async def test_means_that_arrive_late_are_rated_in_their_own_hour(historian, tmp
     data, clock = historian.site_data(**MEANS, stamp="end"), ManualClock(NIGHT_S + 1200)
     data["control"] |= {"cycle_s": 60, "stale_after_s": 60}
     due = {NIGHT_S + 600 * n + 1320: n for n in range(-1, 8)}
-    async with service_on(tmp_path, data, clock) as (service, cycle):
+    async with service_on(tmp_path, data, clock) as (service, cycle, url):
         while clock.now() <= NIGHT_S + 1500 + 4800:
             for n in [due.pop(time_s) for time_s in sorted(due) if time_s <= clock.now()]:
                 fields = f"v={12 + n / 10},yaw=0," + (
@@ -120,6 +120,8 @@ async def test_means_that_arrive_late_are_rated_in_their_own_hour(historian, tmp
         assert (hour.start_s, hour.complete) == (NIGHT_S, True)
         # A cycle in which the level changes counts at the louder one, so 21 minutes of 60 count.
         assert hour.levels[0].permit_db == pytest.approx(running_db + 10 * np.log10(20.5 / 60), abs=0.12)
+        async with httpx.AsyncClient(timeout=60, trust_env=False) as http:
+            assert "shown 25 min late" in (await http.get(f"{url}page/live")).text
         await cycle()
         assert (await cycle())[0].stale
 
