@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from controller.cli.options import note
+from controller.cli.simulate import FollowPermit, weather_from
 from model.errors import InputError
 
 _TIME = "Such as 2014-02-06T21:00; without a zone it is the site's time."
@@ -28,13 +29,13 @@ def command(
     data: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Keep the journal in this new folder.")
     ] = None,
+    follow_permit: FollowPermit = False,
 ) -> None:
     """Play a night: simulated turbines and the service together, on a fast clock."""
     import asyncio
     import tempfile
 
     from connectors.site_file.load import located, read_site_text
-    from controller.cli.simulate import weather_from
     from controller.runtime.demo import confined, perform, stretch
     from controller.service.setup import Setup
     from model.iso_time import read_time
@@ -53,7 +54,7 @@ def command(
         end_s = None if until is None else read_time(until, setup.site.zone, "--until")
         span = stretch(setup.site, start_s if start else None, end_s, recording)
         weather = RecordedWeather(setup.site, recording) if recording else None
-        went_well = asyncio.run(perform(setup, data_dir, weather, span, speed))
+        went_well = asyncio.run(perform(setup, data_dir, weather, span, speed, follow_permit))
     if data:
         print(f"The journal is in {data}.")
     raise typer.Exit(0 if went_well else 1)

@@ -13,6 +13,11 @@ if TYPE_CHECKING:
     from model.records.recording import Recording
     from model.site.site import Site
 
+FollowPermit = Annotated[
+    bool,
+    typer.Option("--follow-permit", help="Under monitor, let the turbines keep the permit by themselves."),
+]
+
 
 def command(
     site_path: SitePath,
@@ -35,6 +40,7 @@ def command(
         bool, typer.Option("--any-address", help="Allow addresses beyond loopback.")
     ] = False,
     seed: Annotated[int, typer.Option(min=0, help="Chooses the invented wind and the scatter.")] = 0,
+    follow_permit: FollowPermit = False,
 ) -> None:
     """Serve the site's turbines, masts and microphones on its own links, in real time."""
     import asyncio
@@ -56,6 +62,8 @@ def command(
             else RecordedWeather(site, recording, shift_s)
         )
         simulated = SimulatedSite(site, clock, weather, any_address=any_address, seed=seed)
+        if follow_permit:
+            simulated.farm.follow_permit()
         schedule = Schedule.parse(simulated.farm, faults or [])
         schedule.apply()
         async with simulated:
@@ -85,9 +93,14 @@ def weather_from(
         return None, start_s
 
     from connectors.history import read_history
+    from model.permit.curtailment import unrestricted
+    from model.permit.permit import Permit
+    from model.permit.recorded import audit_rows
+    from model.turbines import Turbines
 
     recording, report = read_history(site, files)
-    for line in report.lines():
+    recording, notes = unrestricted(audit_rows(Permit(Turbines(site)), recording, site.control.assumed_mode))
+    for line in (*report.lines(), *notes):
         note(line)
     if start_s is not None and not recording.start_s <= start_s < recording.end_s:
         first, last = (

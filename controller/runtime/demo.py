@@ -70,7 +70,12 @@ def confined(setup: Setup, data_dir: Path) -> Setup:
 
 
 async def perform(
-    setup: Setup, data_dir: Path, weather: Weather | None, span_s: tuple[float, float], speed: float
+    setup: Setup,
+    data_dir: Path,
+    weather: Weather | None,
+    span_s: tuple[float, float],
+    speed: float,
+    follow_permit: bool = False,
 ) -> bool:
     """Show the stretch as it passes, and then its summary. True if every cycle ran and every limit held."""
     # Without a token the page's Hold and Acknowledge are off. The site's own is a secret, and is not shown.
@@ -83,6 +88,8 @@ async def perform(
     logging.getLogger(alarm_board.__name__).disabled = True
     # The simulator comes first: it refuses a site whose links lead to real turbines.
     async with SimulatedSite(site, clock, weather) as simulated, started(service, tasks) as run_loop:
+        if follow_permit:
+            simulated.farm.follow_permit()
         with Screen(site, span_s, run_loop.web.url, one_off_token) as screen:
             service.on_alarm(screen.tell)
             failures = await _play(simulated, run_loop, screen, span_s[1], speed, stopping)

@@ -15,12 +15,16 @@ class Summary:
     periods: Sequence[RatedPeriod]
     energy_mwh: float
     lost_mwh: float
+    above_permitted_s: float
 
     @classmethod
     def of(cls, periods: Sequence[RatedPeriod], intervals: Iterable[Interval]) -> Self:
         turbines = [turbine for interval in intervals for turbine in interval.turbines]
         return cls(
-            periods, sum(t.energy_kwh for t in turbines) / 1000, sum(t.lost_kwh for t in turbines) / 1000
+            periods,
+            sum(t.energy_kwh for t in turbines) / 1000,
+            sum(t.lost_kwh for t in turbines) / 1000,
+            sum(t.above_permitted_s for t in turbines),
         )
 
     @property
@@ -39,4 +43,6 @@ class Summary:
                 f"{'' if period.complete else ', incomplete'}{', EXCEEDED' if closest.exceeded else ''}"
             )
         yield f"Night periods rated: {len(self.periods)}. Exceeded: {self.exceeded}."
+        if self.above_permitted_s:
+            yield f"Louder than permitted: {self.above_permitted_s / 60:.1f} min, summed over the turbines."
         yield f"Energy: {self.energy_mwh:.2f} MWh delivered, {self.lost_mwh:.2f} MWh given up for noise."

@@ -15,6 +15,7 @@ from model.site.mode_codes import ModeCodes
 from model.site.site import Site
 from model.turbines import Turbines
 from simulators.farm.defects import Defect
+from simulators.farm.park_controller import ParkController
 from simulators.farm.sensors import Microphones, mast_values
 from simulators.farm.truth import Truth
 from simulators.farm.turbine import SimulatedTurbine
@@ -65,13 +66,26 @@ class Farm:
         self._microphones = Microphones(site, seed) if listening else None
         self._defects: dict[str, set[Defect]] = defaultdict(set)
         self._frozen: dict[Device, dict[str, Raw]] = {}
+        self._park_controller: ParkController | None = None
         self._conditions = weather.at(start_s)
         self._take_stock()
 
     def advance_to(self, time_s: float) -> None:
         self._run_to(time_s)
         self._conditions = self._weather.at(self.time_s)
+        self._command_permitted()
         self._take_stock()
+
+    def follow_permit(self) -> None:
+        """From now on the farm's own controller commands the permitted modes."""
+        if self.site.control.operation == "enforce":
+            raise InputError(
+                "under enforce the service commands the modes",
+                "Set control.operation to monitor.",
+                "--follow-permit",
+            )
+        self._park_controller = ParkController(self._curves)
+        self._command_permitted()
 
     def inject(self, subject: str, defect: Defect) -> None:
         """`subject` is a device, or a connection, which stands for all the devices on it."""
@@ -151,6 +165,13 @@ class Farm:
                 turbine.advance_to(until_s)
             if change_s <= until_s:
                 self._take_stock()
+
+    def _command_permitted(self) -> None:
+        if self._park_controller is not None:
+            modes = self._park_controller.modes(self.time_s, self._conditions)
+            for turbine, mode in zip(self.turbines.values(), modes, strict=True):
+                if mode != turbine.commanded:
+                    turbine.command(mode)
 
     def _take_stock(self) -> None:
         curves, weather = self._curves, self._conditions

@@ -27,14 +27,17 @@ def farm_wind_ms(weather: Conditions) -> float:
     return float(known.mean()) if len(known) else math.nan
 
 
-def mast_values(site: Site, device: Device, weather: Conditions) -> dict[str, float]:
+def mast_wind_ms(site: Site, height_m: float, weather: Conditions) -> float:
     """The power law through the turbines' mean wind at their mean hub height."""
-    mast = site.masts[device.index]
     hub_m = sum(turbine.hub_height_m for turbine in site.turbines) / len(site.turbines)
-    wind_ms = farm_wind_ms(weather)
+    return farm_wind_ms(weather) * (height_m / hub_m) ** weather.shear
+
+
+def mast_values(site: Site, device: Device, weather: Conditions) -> dict[str, float]:
+    mast = site.masts[device.index]
     return {
-        "wind_low_ms": wind_ms * (mast.low_m / hub_m) ** weather.shear,
-        "wind_high_ms": wind_ms * (mast.high_m / hub_m) ** weather.shear,
+        "wind_low_ms": mast_wind_ms(site, mast.low_m, weather),
+        "wind_high_ms": mast_wind_ms(site, mast.high_m, weather),
     }
 
 

@@ -14,6 +14,7 @@ from simulators.farm.farm import Farm
 from simulators.farm.schedule import Schedule
 from simulators.farm.weather import RecordedWeather, SyntheticWeather, synthetic_recording
 from tests.support.linked import REGISTERS, linked_data, linked_site
+from tests.support.permits import row
 
 
 def steady_farm(site=None, **options):
@@ -142,3 +143,17 @@ def test_the_built_in_farm_can_be_enforced_and_needs_to_be():
     acoustics = Controller(site).acoustics
     full_db = to_db(acoustics.loudest_tmr("permit")[:, 0].sum(axis=0))
     assert (full_db - [c.limit_db for c in site.standard.criteria() if c.enforced]).max() > 1
+
+
+def test_a_farm_may_keep_its_permit_by_itself():
+    data = linked_data(502, REGISTERS)
+    data["rules"]["mode_table"] = {"file": "plan.csv"}
+    rows = [row("hush", time_from="01:10", time_to="01:20", wind_from_ms=9)]
+    with pytest.raises(InputError, match="under enforce"):
+        steady_farm(Site.model_validate(data).with_table_rows(rows)).follow_permit()
+    data["control"]["operation"] = "monitor"
+    farm = steady_farm(Site.model_validate(data).with_table_rows(rows))
+    farm.follow_permit()
+    # Its time 0 is 01:00 in Berlin, and a turbine takes a minute to switch.
+    modes = modes_at(farm, *range(0, 1500, 5))
+    assert (modes.index("hush") * 5, modes.count("hush") * 5) == (595, 665)
