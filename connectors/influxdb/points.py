@@ -74,13 +74,15 @@ def _points(entry: Entry, site: Site) -> Iterator[_Point]:
 
 def _cycle(cycle: Cycle, entry: Entry) -> Iterator[_Point]:
     status = cycle.status
-    night = _pick(status, "night")
+    shared = _pick(status, "night", "source")
     for turbine in status.turbines:
         permit = _pick(turbine.permit, "finding", "permitted") if turbine.permit else {}
-        yield "turbine", {"turbine": turbine.name}, status.time_s, _pick(turbine, *_TURBINE) | permit | night
+        yield "turbine", {"turbine": turbine.name}, status.time_s, _pick(turbine, *_TURBINE) | permit | shared
     for receiver in status.receivers:
-        yield "receiver", {"receiver": receiver.name}, status.time_s, _pick(receiver, *_RECEIVER) | night
-    fields = _pick(status, "fits", "night", "shear") | cycle.vitals._asdict()
+        yield "receiver", {"receiver": receiver.name}, status.time_s, _pick(receiver, *_RECEIVER) | shared
+    fields = _pick(status, "shear") | shared
+    if status.source is None:
+        fields |= _pick(status, "fits") | cycle.vitals._asdict()
     fields["enforce"] = status.operation == "enforce"
     fields["stale_turbines"] = sum(turbine.stale for turbine in status.turbines)
     # Kept on another machine, the chain's hash shows a journal that was rewritten as a whole.
@@ -90,7 +92,7 @@ def _cycle(cycle: Cycle, entry: Entry) -> Iterator[_Point]:
 def _interval(interval: Interval) -> Iterator[_Point]:
     for turbine in interval.turbines:
         fields = _pick(turbine, "energy_kwh", "lost_kwh", "stale_s", "above_permitted_s")
-        fields |= _pick(interval, "seen_s", "night_s")
+        fields |= _pick(interval, "seen_s", "night_s", "source")
         if (lost_kwh := turbine.other_lost_kwh) is not None:
             fields |= {f"lost_{cause}_kwh": lost_kwh.get(cause, 0) for cause in get_args(OtherLoss)}
         if finding_s := turbine.finding_s:
@@ -102,7 +104,7 @@ def _interval(interval: Interval) -> Iterator[_Point]:
 
 
 def _period(period: RatedPeriod) -> Iterator[_Point]:
-    shared = _pick(period, "complete", "unseen_s") | {"duration_s": period.end_s - period.start_s}
+    shared = _pick(period, "complete", "unseen_s", "source") | {"duration_s": period.end_s - period.start_s}
     for level in period.levels:
         fields = _pick(level, "permit_db", "expected_db", "rated_db", "limit_db", "exceeded") | shared
         if level.limit_db is not None and level.rated_db is not None:

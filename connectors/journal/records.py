@@ -18,11 +18,12 @@ from model.records.action import Acknowledgement, Note, OverrideEvent, SiteVersi
 from model.records.alarm import AlarmEvent
 from model.records.cycle import Cycle, SensorBatch
 from model.records.decision import Delivery
+from model.records.imported import ImportedFile
 from model.records.interval import Interval
 
 Record = (
     SiteVersion | Cycle | SensorBatch | Interval | RatedPeriod
-    | Delivery | AlarmEvent | Acknowledgement | OverrideEvent | Note
+    | Delivery | AlarmEvent | Acknowledgement | OverrideEvent | Note | ImportedFile
 )  # fmt: skip
 
 TYPES: dict[str, type] = {
@@ -36,6 +37,7 @@ TYPES: dict[str, type] = {
     "acknowledgement": Acknowledgement,
     "override": OverrideEvent,
     "note": Note,
+    "import": ImportedFile,
 }
 KINDS = {record_type: kind for kind, record_type in TYPES.items()}
 

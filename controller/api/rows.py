@@ -33,6 +33,8 @@ class HourRow(Row):
     """False if the service did not see all of the period."""
     unseen_s: float
     """For how long at least one turbine's level was assumed."""
+    source: str | None
+    """The files that it was imported from; null if the service recorded it."""
 
 
 class TurbineRow(Row):
@@ -61,6 +63,8 @@ class TurbineRow(Row):
     """Seconds by what is known of its mode against the permitted one."""
     other_lost_kwh: dict[OtherLoss, float] | None
     """By cause: a person's hold, a measurement campaign, another system's stop."""
+    source: str | None
+    """The files that it was imported from; null if the service recorded it."""
 
 
 class ReceiverRow(Row):
@@ -74,6 +78,8 @@ class ReceiverRow(Row):
     limit_db: float | None
     permit_db: float | None
     expected_db: float | None
+    source: str | None
+    """The files that it was imported from; null if the service recorded it."""
 
 
 class SensorRow(Row):

@@ -30,14 +30,14 @@ class Tables:
     def hours(self, start_s: float, end_s: float, kind: str) -> Iterator[rows.HourRow]:
         for week in self._weeks(start_s, end_s):
             for period in self._journal.periods(*week, kind):
-                shared = self._span(period) | _taken(period, "kind", "complete", "unseen_s")
+                shared = self._span(period) | _taken(period, "kind", "complete", "unseen_s", "source")
                 for level in period.levels:
                     rating = _taken(level, "limit_db", "rated_db", "permit_db", "expected_db", "exceeded")
                     yield rows.HourRow(**shared, **self._receiver(level.receiver), **rating)
 
     def turbines(self, start_s: float, end_s: float) -> Iterator[rows.TurbineRow]:
         for interval in self._journal.intervals(start_s, end_s):
-            shared = self._span(interval) | {"seen_s": interval.seen_s}
+            shared = self._span(interval) | _taken(interval, "seen_s", "source")
             for turbine in interval.turbines:
                 yield rows.TurbineRow(**shared, **self._turbine(turbine.name), **turbine._asdict())
 
@@ -51,7 +51,7 @@ class Tables:
 
     def receivers(self, start_s: float, end_s: float) -> Iterator[rows.ReceiverRow]:
         for interval in self._journal.intervals(start_s, end_s):
-            shared = self._span(interval) | {"seen_s": interval.seen_s}
+            shared = self._span(interval) | _taken(interval, "seen_s", "source")
             for receiver in interval.receivers:
                 yield rows.ReceiverRow(**shared, **self._receiver(receiver.name), **receiver._asdict())
 

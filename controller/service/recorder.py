@@ -65,7 +65,11 @@ class Recorder:
         averager, span = Averager(hold_s, start_s), (start_s - hold_s, self._last_s + 0.001)
         try:
             batches = [(batch.time_s, batch) for batch in self._reader.sensor_batches(*span)]
-            cycles = [(cycle.status.time_s, cycle) for cycle in self._reader.cycles(*span)]
+            cycles = [
+                (cycle.status.time_s, cycle)
+                for cycle in self._reader.cycles(*span)
+                if cycle.status.source is None
+            ]
         except InputError:
             # A damaged record is for `verify` to report, and no reason to stop controlling.
             return averager

@@ -75,6 +75,13 @@ def _lines(evidence: Evidence, verdict: Verdict, levels: Levels, _: Wording) -> 
     for mode in dict.fromkeys(site.control.assumed_mode for __, site in evidence.applied):
         if mode is not None:
             yield _(assumption(mode))
+    if files := evidence.imported:
+        yield _(
+            "The records from {start} to {end} include imported files: {count}.",
+            start=_.moment(max(files[0].time_s, evidence.start_s)),
+            end=_.moment(min(max(file.end_s for file in files), evidence.end_s)),
+            count=len(files),
+        )
     if evidence.provisional:
         yield _("Provisional: the reported span does not end until {end}.", end=_.moment(evidence.end_s))
 
@@ -120,6 +127,7 @@ def summarise(evidence: Evidence, _: Wording) -> dict[str, Any]:
         "other_lost_kwh": {cause: round(energy.night_kwh[cause], 1) for cause in get_args(OtherLoss)},
         "money": {line: round(energy.money[line], 2) for line in LINES} if energy.currency else None,
         "currency": energy.currency,
+        "imported": [file.name for file in evidence.imported],
         "title": title,
         "headline": found.headline,
         "text": "\n".join(text),

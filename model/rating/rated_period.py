@@ -32,3 +32,5 @@ class RatedPeriod:
     wind_ms: float | None = None
     """Where the limit follows the wind: the farm's mean standardised wind, if it was known."""
     direction_deg: float | None = None
+    source: str | None = None
+    """The files that it was imported from; None if the service recorded it."""

@@ -155,6 +155,7 @@ class _Sums:
     def __init__(self, start_s: float) -> None:
         self.start_s, self.end_s = start_s, start_s + INTERVAL_S
         self.seen_s = self.night_s = self.enforce_s = 0.0
+        self.source: str | None = None
         self.site = _Means()
         self.turbines: defaultdict[str, _TurbineSums] = defaultdict(_TurbineSums)
         self.levels: defaultdict[str, _Means] = defaultdict(_Means)
@@ -163,6 +164,7 @@ class _Sums:
 
     def add(self, cycle: Cycle, sensors: Iterable[SensorReading], start_s: float, seconds: float) -> None:
         status = cycle.status
+        self.source = self.source or status.source
         self.seen_s += seconds
         self.night_s += status.night * seconds
         self.enforce_s += (status.operation == "enforce") * seconds
@@ -201,4 +203,5 @@ class _Sums:
                 seen._replace(seen_s=round(seen.seen_s, _DIGITS), values=means.all())
                 for seen, means in self.sensors.values()
             ),
+            source=self.source,
         )

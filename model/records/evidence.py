@@ -11,6 +11,7 @@ from model.rating.rated_period import RatedPeriod
 from model.records.action import Alarm, OverrideSpan, SiteVersion
 from model.records.audit import Audit
 from model.records.energy import EnergyBalance
+from model.records.imported import ImportedFile
 from model.records.interval import UNKNOWN_MODE, Interval, TurbineInterval
 from model.records.night import Night
 from model.site.site import Site
@@ -132,6 +133,7 @@ class Evidence:
     audit: Audit = field(default_factory=Audit)
     """It takes in the day before the first night, since a mode table may restrict that too."""
     energy: EnergyBalance = field(default_factory=EnergyBalance)
+    imported: tuple[ImportedFile, ...] = ()
 
     @property
     def provisional(self) -> bool:

@@ -64,3 +64,5 @@ class Interval(NamedTuple):
     turbines: tuple[TurbineInterval, ...]
     receivers: tuple[ReceiverInterval, ...]
     sensors: tuple[SensorInterval, ...] = ()
+    source: str | None = None
+    """The files that it was imported from; None if the service recorded it."""

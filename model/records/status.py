@@ -98,3 +98,5 @@ class Status:
     receivers: tuple[ReceiverStatus, ...]
     period_complete: bool | None = None
     """Whether the service has seen all of the present period so far."""
+    source: str | None = None
+    """The files that it was imported from; None if the service recorded it."""

@@ -15,6 +15,7 @@ from model.rating.rated_period import RatedPeriod
 from model.records.action import Alarm
 from model.records.averaging import Averager
 from model.records.evidence import Applied, Evidence, Gap, Running, Scope
+from model.records.imported import ImportedFile, by_file
 from model.records.interval import INTERVAL_S, Interval
 from model.records.night import Night
 from model.site.site import Site
@@ -51,6 +52,9 @@ def gather(reader: JournalReader, history: SiteHistory, scope: Scope, now_s: flo
         for turbine in history.at(until_s - 1).turbines:
             tally.running[evening][turbine.name].fill_up(min(until_s, now_s) - begin_s)
     alarms = tuple(reader.alarms(start_s, end_s))
+    imported = [
+        file for file in reader.records(ImportedFile, start_s - _DAY_S, end_s) if file.end_s > start_s
+    ]
     outages = _outages(reader, site, dawn_s, min(end_s, now_s))
     unaudited = [(max(from_s, dawn_s), min(to_s, end_s, now_s)) for from_s, to_s in outages]
     unknown_s = sum(ran.unknown_s for night in tally.running.values() for ran in night.values())
@@ -78,6 +82,7 @@ def gather(reader: JournalReader, history: SiteHistory, scope: Scope, now_s: flo
         head=reader.head(),
         audit=audit.audit([(from_s, to_s) for from_s, to_s in unaudited if to_s > from_s], unknown_s),
         energy=energy.balance,
+        imported=by_file(imported),
     )
 
 
@@ -128,7 +133,9 @@ def _outages(reader: JournalReader, site: Site, start_s: float, end_s: float) ->
     span = reader.span()
     if span is None:
         return [(start_s, end_s)]
-    edges = [(start_s, span[0]), (span[1], end_s)]
+    # An imported cycle holds for as long as its row.
+    until_s = max([span[1], *(file.end_s for file in reader.records(ImportedFile, span[1] - _DAY_S))])
+    edges = [(start_s, span[0]), (until_s, end_s)]
     return reader.gaps(start_s, end_s) + [(a, b) for a, b in edges if b - a > _longest_cycle_s(site)]
 
 
