@@ -19,8 +19,11 @@ def command(
         Path | None, typer.Option(metavar="TABLE", help="Names, positions and limits.")
     ] = None,
     modes: Annotated[
-        Path | None,
-        typer.Option(metavar="TABLE", help="The data sheet. Without it, invented modes stand in."),
+        list[Path] | None,
+        typer.Option(
+            metavar="TABLE",
+            help="The data sheet or the permit's octaves. May be repeated. Else invented modes stand in.",
+        ),
     ] = None,
     timezone: Annotated[str, typer.Option(metavar="ZONE", help="The site's zone, such as Europe/Berlin.")],
     only: Annotated[
@@ -61,7 +64,7 @@ def command(
         timezone=timezone,
         turbines=turbines,
         receivers=receivers,
-        modes=modes,
+        modes=modes or (),
         only=only or (),
         crs=crs,
         standard=standard,

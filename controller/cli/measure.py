@@ -66,7 +66,7 @@ def emission(
     ] = None,
     table: Annotated[Path | None, Option(metavar="FILE", help="Write the bins as CSV, for combine.")] = None,
 ) -> "Outcome":
-    """A turbine's sound power after IEC 61400-11. The exit status is 1 if it is louder than declared."""
+    """A turbine's sound power after IEC 61400-11. The exit status is 1 if it is louder than permitted."""
     from controller.studies.measurement.emission import Request, measure_emission
 
     request = Request(turbine, mode, distance, ground, bearing, table)

@@ -8,6 +8,7 @@ from dashboards.measurement.charts import band_axis, db_axis, level_over_wind, w
 from dashboards.reports.page import render_page
 from dashboards.reports.plot import SERIES, Plot
 from dashboards.reports.wording import Wording
+from model.bands import OCTAVES_HZ
 from model.measurement.board import EmissionTest
 from model.measurement.emission import EmissionBin
 from model.site.site import Site
@@ -36,6 +37,7 @@ def render_emission(site: Site, turbine: Turbine, test: EmissionTest, read: Sequ
         read=read,
         highest_db=max(lwa_db[known], default=None),
         most_above_db=max((lwa_db - test.declared_db)[known], default=None),
+        octaves_hz=OCTAVES_HZ,
         power_plot=plot,
         spectra=spectra,
         spectra_plot=_spectra_plot(spectra, samples.bands_hz, _) if spectra else None,

@@ -11,18 +11,21 @@ ONE_SIDED_90_PERCENT = 1.28
 
 
 def surcharge_db(site: Site, source: Source, mode: Mode) -> float:
-    """1.28 √Σσ², each σ from the turbine, else its mode, else its type, else the rules."""
+    return ONE_SIDED_90_PERCENT * hypot(*sigmas_db(site, source, mode).values())
+
+
+def sigmas_db(site: Site, source: Source, mode: Mode) -> dict[str, float]:
+    """Each σ from the turbine, else its mode, else its type, else the rules."""
     layers = (
         source.uncertainty,
         mode.uncertainty,
         site.turbine_types[source.type].uncertainty,
         site.rules.uncertainty,
     )
-    sigmas = (
-        next((sigma for layer in layers if (sigma := getattr(layer, key)) is not None), 0.0)
+    return {
+        key: next((sigma for layer in layers if (sigma := getattr(layer, key)) is not None), 0.0)
         for key in Uncertainty.model_fields
-    )
-    return ONE_SIDED_90_PERCENT * hypot(*sigmas)
+    }
 
 
 def tonal_db(mode: Mode) -> float:

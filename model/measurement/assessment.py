@@ -11,7 +11,7 @@ from model.measurement.grouping import group_medians, wind_bin
 from model.measurement.observations import Observations, disturbed_i
 from model.measurement.operation import Operation
 from model.measurement.sound_log import SoundLog
-from model.measurement.verdict import Judgement, Limit, judge, limit_at
+from model.measurement.verdict import Judgement, Limit, judge, limit_at, unstated_loud_ms
 from model.phrase import Phrase
 from model.rating.kinds import TimeOfDay
 from model.section import STOP
@@ -97,7 +97,11 @@ def assess(
                 )
             )
     limit = limit_at(acoustics, r, period)
-    verdict = judge(evaluation.bins, limit, settings.instrument_db)
+    loud_from_ms = max(
+        unstated_loud_ms(site.type_of(one), site.type_of(one).modes[0], one.hub_height_m)
+        for one in site.turbines
+    )
+    verdict = judge(evaluation.bins, limit, settings.instrument_db, loud_from_ms)
     if absent := _absent_turbines(acoustics, r, used, period):
         reason = Phrase(
             "Part of the farm stood for most of the measurement: {turbines}.", turbines=", ".join(absent)

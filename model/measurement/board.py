@@ -2,19 +2,20 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
+from model.acoustics.farm import FarmAcoustics
 from model.acoustics.surcharges import ONE_SIDED_90_PERCENT
 from model.arrays import Floats
 from model.measurement.emission import BoardSamples, EmissionBin, scale_to, sound_power, wind_from_power
 from model.measurement.grouping import group_means
 from model.measurement.joining import RUNNING, STANDING, UNCLEAR, Joined, Timeline, join, settling_n
 from model.measurement.operation import FarmRecord
+from model.measurement.permitted_emission import PermittedEmission, permitted_emission
 from model.measurement.sound_log import SoundLog
 from model.measurement.third_octaves import THIRDS_HZ, a_weighting_db
-from model.measurement.verdict import NEAR_LOUDEST_DB
+from model.measurement.verdict import NEAR_LOUDEST_DB, Result, unstated_loud_ms
 from model.phrase import Phrase
 from model.turbines import Turbines
 
@@ -40,27 +41,45 @@ class EmissionTest:
     samples: BoardSamples
     bins: list[EmissionBin]
     declared_db: list[float]
-    loudest_db: float
-    """The mode's highest declared level."""
+    reaches_loudest: bool
+    """Whether a bin was measured in which the mode should be about its loudest. Light wind proves nothing."""
+    permitted: PermittedEmission | None
     dropped_s: dict[str, float]
     notes: list[str]
 
-    @property
-    def verdict(self) -> Literal["met", "exceeded", "undecided"]:
-        """Exceeded where a bin is above its declared level at 90 % confidence. Light wind proves nothing."""
-        measured = [
-            (one.level, declared_db)
-            for one, declared_db in zip(self.bins, self.declared_db, strict=True)
-            if math.isfinite(one.level.lwa_db)
-        ]
-        if any(db - ONE_SIDED_90_PERCENT * sd_db > declared_db for (db, sd_db), declared_db in measured):
-            return "exceeded"
-        loud = any(declared_db >= self.loudest_db - NEAR_LOUDEST_DB for _, declared_db in measured)
-        return "met" if loud else "undecided"
+    def judged(self) -> tuple[Result, str]:
+        """The verdict and its headline."""
+        result, headline = (
+            self._against_declared() if self.permitted is None else self._against(self.permitted)
+        )
+        if result != "exceeded" and not self.reaches_loudest:
+            return "undecided", Phrase("The wind in which the turbine is loudest has not been measured")
+        return result, headline
+
+    def _against_declared(self) -> tuple[Result, str]:
+        for one, declared_db in zip(self.bins, self.declared_db, strict=True):
+            if one.level.lwa_db - ONE_SIDED_90_PERCENT * one.level.uncertainty_db > declared_db:
+                return "exceeded", Phrase("The turbine is louder than declared")
+        return "met", Phrase("The turbine is not shown to be louder than declared")
+
+    def _against(self, permitted: PermittedEmission) -> tuple[Result, str]:
+        if any(one.surely_over for one in permitted.receivers):
+            return "exceeded", Phrase("An octave is above Le,max, and a receiver gets more than is permitted")
+        if permitted.receivers and not permitted.lacks_octaves:
+            if any(one.over for one in permitted.receivers):
+                return "undecided", Phrase("The background hides bands that decide the level at a receiver")
+            return "met", Phrase("An octave is above Le,max, but no receiver gets more than is permitted")
+        if any(one.level.lwa_db > permitted.le_max_db for one in self.bins):
+            return "exceeded", Phrase("The sound power is above Le,max")
+        if permitted.lacks_octaves:
+            return "undecided", Phrase("The permit fixes octaves that were not measured")
+        if permitted.over_b.any():
+            return "undecided", Phrase("An octave is above Le,max, and the site has no receivers to check")
+        return "met", Phrase("The emission is within Le,max")
 
 
 def evaluate_board(
-    turbines: Turbines,
+    acoustics: FarmAcoustics,
     t: int,
     m: int,
     board: Board,
@@ -69,22 +88,25 @@ def evaluate_board(
     mast_ms_n: Floats | None,
 ) -> EmissionTest:
     """`mast_ms_n` is the wind at 10 m for each row of the log, if it was measured."""
-    site, recording = turbines.site, farm.recording
+    site, turbines, recording = acoustics.site, acoustics.turbines, farm.recording
     turbine, kind = site.turbines[t], site.type_of(site.turbines[t])
     curve_ms, mode = np.array(kind.hub_wind_ms(turbine.hub_height_m)), kind.modes[m]
     joined = join(log, _timeline(turbines, t, m, board, farm))
     running_i = joined.running_i
 
-    derived_ms_i = wind_from_power(
-        curve_ms, np.array(mode.power_kw), joined.mean_of(recording.power_kw_nt[:, t])
-    )
+    derived_ms_i = np.full(len(running_i), np.nan)
+    if mode.power_kw is not None:
+        power_kw_i = joined.mean_of(recording.power_kw_nt[:, t])
+        derived_ms_i = wind_from_power(curve_ms, np.array(mode.power_kw), power_kw_i)
     derived_ms_i[~running_i] = np.nan
     nacelle_ms_i = joined.mean_of(recording.wind_ms_nt[:, t])
     factor = scale_to(derived_ms_i, nacelle_ms_i)
     notes: list[str] = []
     if math.isnan(factor):
         notes.append(
-            Phrase("Power never lay on the steep part of its curve, so the anemometer is taken as it reads.")
+            Phrase(
+                "Power never lay on the steep part of a known curve, so the anemometer is taken as it reads."
+            )
         )
     wind_ms_i = np.where(np.isfinite(derived_ms_i), derived_ms_i, nacelle_ms_i * np.nan_to_num(factor, nan=1))
     mast_ms_i = np.full(len(wind_ms_i), np.nan) if mast_ms_n is None else _during(joined, log, mast_ms_n)
@@ -126,8 +148,24 @@ def evaluate_board(
     }
     notes += [note for note, applies in departures.items() if applies]
     declared_db = [float(np.interp(one.wind_ms, curve_ms, mode.lwa_db)) for one in bins]
+    reaches_loudest = any(
+        math.isfinite(one.level.lwa_db)
+        and db >= max(mode.lwa_db) - NEAR_LOUDEST_DB
+        and one.wind_ms >= unstated_loud_ms(kind, mode, turbine.hub_height_m)
+        for one, db in zip(bins, declared_db, strict=True)
+    )
+    permitted = permitted_emission(acoustics, t, mode, bins)
     return EmissionTest(
-        mode.name, slant_m, factor, samples, bins, declared_db, max(mode.lwa_db), joined.dropped_s, notes
+        mode.name,
+        slant_m,
+        factor,
+        samples,
+        bins,
+        declared_db,
+        reaches_loudest,
+        permitted,
+        joined.dropped_s,
+        notes,
     )
 
 

@@ -14,9 +14,13 @@ from model.measurement.acceptance import WindBin
 from model.phrase import Phrase
 from model.rating.criterion import CriterionGroup
 from model.rating.kinds import TimeOfDay
+from model.site.turbine_types import Mode, TurbineType
 
 NEAR_LOUDEST_DB = 1.0
 """A measurement shows that a level is held only if it comes this near to the source's loudest."""
+
+_LOUD_POWER_SHARE = 0.6
+_LOUD_WIND_MS = 9.0
 
 Result = Literal["met", "exceeded", "undecided"]
 
@@ -59,6 +63,16 @@ class Limit:
         return self.group.judging.exceeds(rating_db, self.limit_db)
 
 
+def unstated_loud_ms(kind: TurbineType, mode: Mode, hub_height_m: float) -> float:
+    """A permit's one level for all winds does not say when the turbine is loud, so its power curve must."""
+    if len(set(mode.lwa_db)) > 1:
+        return 0.0
+    if mode.power_kw is None:
+        return _LOUD_WIND_MS
+    rising_kw = np.maximum.accumulate(mode.power_kw)
+    return float(np.interp(_LOUD_POWER_SHARE * rising_kw[-1], rising_kw, kind.hub_wind_ms(hub_height_m)))
+
+
 def limit_at(acoustics: FarmAcoustics, r: int, period: TimeOfDay) -> Limit | None:
     groups = acoustics.criteria(enforced_only=True, use="none")
     group = next((group for group in groups if group.time_of_day == period), None)
@@ -82,7 +96,9 @@ class Judgement:
     """Whether the farm could not be told from the background there, so that the rating is an upper bound."""
 
 
-def judge(bins: Sequence[WindBin], limit: Limit | None, instrument_db: float) -> Judgement:
+def judge(
+    bins: Sequence[WindBin], limit: Limit | None, instrument_db: float, loud_from_ms: float
+) -> Judgement:
     if limit is None:
         return Judgement("undecided", Phrase("The receiver has no limit for this time of day."))
     operated = [one for one in bins if one.status != "lacks_operation"]
@@ -90,7 +106,12 @@ def judge(bins: Sequence[WindBin], limit: Limit | None, instrument_db: float) ->
         {one: _bounds_db(one, limit, instrument_db)[end] for one in operated} for end in (0, 1)
     )
     loudest_db = max((one.forecast_db for one in operated), default=math.nan)
-    loud = [one for one in operated if one.forecast_db >= max(loudest_db, one.loudest_db) - NEAR_LOUDEST_DB]
+    loud = [
+        one
+        for one in operated
+        if one.forecast_db >= max(loudest_db, one.loudest_db) - NEAR_LOUDEST_DB
+        and one.wind_ms >= loud_from_ms
+    ]
     if limit.long_term and operated:
         mean = _judge_mean(least_db, most_db, limit)
         return (

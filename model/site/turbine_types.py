@@ -53,6 +53,8 @@ class Mode(Section):
     """Where there are no data: estimates `lwa_db`, and marks every result that rests on it."""
     spectrum_db: tuple[tuple[BandPower, ...], ...] | None = None
     """A-weighted band levels: a row for each of `wind_ms`, a column for each of `bands_hz`."""
+    le_max_db: tuple[BandPower, ...] | None = None
+    """The permit's Le,max for each of `bands_hz`. By default the spectrum plus 1.28 √(σR² + σP²)."""
     power_kw: tuple[float, ...] | None = None
     """The electrical power at each of the type's `wind_ms`."""
     max_rotor_rpm: Positive | None = None
@@ -128,6 +130,12 @@ class TurbineType(Section):
                         f"Give one {unit} for each wind speed.",
                     )
             self._check_spectrum(index, mode)
+            if mode.le_max_db is not None and len(mode.le_max_db) != len(self.bands_hz or OCTAVES_HZ):
+                raise SiteError(
+                    ("modes", index, "le_max_db"),
+                    f"le_max_db of mode {mode.name} has {len(mode.le_max_db)} values",
+                    f"Give one for each of these bands: {list(self.bands_hz or OCTAVES_HZ)}.",
+                )
         return self
 
     def _check_bands(self) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
 
@@ -12,12 +12,14 @@ from connectors.tables.emission_results import write_results
 from connectors.tables.sound_log import ReadSound
 from controller.studies.measurement.names import index_of
 from controller.studies.measurement.outcome import Outcome
-from controller.studies.measurement.sources import Reader, Sources, read_log
+from controller.studies.measurement.sources import Reader, Sources, acoustics_with, read_log
 from dashboards.measurement.emission import render_emission
 from model.arrays import Floats
+from model.bands import OCTAVES_HZ
 from model.errors import InputError
 from model.measurement.board import Board, EmissionTest, evaluate_board
 from model.measurement.operation import FarmRecord
+from model.measurement.permitted_emission import PermittedEmission
 from model.records.recording import Recording
 from model.site.site import Site
 from model.turbines import Turbines
@@ -36,11 +38,10 @@ class Request:
 def measure_emission(
     site: Site, request: Request, sound: Sequence[Path], sources: Sources, tell: Callable[[str], None]
 ) -> Outcome:
-    turbines, t = Turbines(site), index_of(site.turbines, request.turbine, "turbine")
+    acoustics = acoustics_with(site, ())
+    turbines, t = acoustics.turbines, index_of(site.turbines, request.turbine, "turbine")
     turbine, kind = site.turbines[t], site.type_of(site.turbines[t])
     m = 0 if request.mode is None else index_of(kind.modes, request.mode, f"mode of {turbine.name} named")
-    if kind.modes[m].power_kw is None:
-        turbines.require_power_curves()
     read, lines = read_log(site, sources, sound)
     for line in lines:
         tell(line)
@@ -57,7 +58,7 @@ def measure_emission(
     reference_m = turbine.hub_height_m + kind.rotor_diameter_m / 2
     ground_m = turbine.ground_m if request.board_ground_m is None else request.board_ground_m
     board = Board(request.distance_m or reference_m, ground_m, request.bearing_deg)
-    test = evaluate_board(turbines, t, m, board, farm, read.log, read.turbine.get("wind_10m_ms"))
+    test = evaluate_board(acoustics, t, m, board, farm, read.log, read.turbine.get("wind_10m_ms"))
     if request.table is not None:
         particulars = {
             "model": turbine.type,
@@ -68,7 +69,7 @@ def measure_emission(
         }
         write_results(request.table, test.bins, particulars)
     render = partial(render_emission, site, turbine, test, lines)
-    return Outcome(_result(turbine.name, test), render, site, test.verdict == "exceeded")
+    return Outcome(_result(turbine.name, test), render, site, test.judged()[0] == "exceeded")
 
 
 def _from_log(turbines: Turbines, t: int, read: ReadSound) -> FarmRecord:
@@ -108,13 +109,28 @@ def _result(turbine: str, test: EmissionTest) -> dict[str, object]:
         }
         for one, declared_db in zip(test.bins, test.declared_db, strict=True)
     ]
+    verdict, reason = test.judged()
     return {
         "turbine": turbine,
         "mode": test.mode,
         "slant_distance_m": test.slant_distance_m,
         "anemometer_factor": test.anemometer_factor,
-        "verdict": test.verdict,
+        "verdict": verdict,
+        "reason": reason,
+        **({} if test.permitted is None else _permitted(test.permitted)),
         "bins": bins,
         "dropped_s": test.dropped_s,
         "notes": test.notes,
+    }
+
+
+def _permitted(permitted: PermittedEmission) -> dict[str, object]:
+    octaves = zip(OCTAVES_HZ, permitted.measured_db_b, permitted.le_max_db_b, permitted.over_b, strict=True)
+    return {
+        "le_max_db": permitted.le_max_db,
+        "octaves": [
+            {"frequency_hz": band_hz, "lwa_db": measured_db, "le_max_db": le_max_db, "over": over}
+            for band_hz, measured_db, le_max_db, over in octaves
+        ],
+        "receivers": [asdict(one) | {"over": one.over} for one in permitted.receivers],
     }

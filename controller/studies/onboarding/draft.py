@@ -27,8 +27,8 @@ class Request:
     timezone: str
     turbines: Path
     receivers: Path | None = None
-    modes: Path | None = None
-    """Without it, the built-in example's modes stand in."""
+    modes: Sequence[Path] = ()
+    """Without any, the built-in example's modes stand in."""
     only: Sequence[str] = ()
     crs: str | None = None
     standard: str = "ta_laerm"
@@ -58,12 +58,7 @@ class Draft:
         if self.receivers:
             read.append((self.receivers.sheet, counted(len(self.receivers.entries), "receiver")))
         if self.modes:
-            read.append(
-                (
-                    self.modes.sheet,
-                    counted(sum(len(kind["modes"]) for kind in self.modes.types.values()), "mode"),
-                )
-            )
+            read += [(sheet, counted(count, "mode")) for sheet, count in self.modes.sheets]
         lines = []
         for sheet, what in read:
             unused = f" (columns not used: {', '.join(sheet.unused())})" if sheet.unused() else ""
@@ -78,6 +73,7 @@ def draft_site(request: Request) -> Draft:
     tables = [turbines, *([receivers] if receivers else [])]
     crs = common_crs([(places.sheet, places.positions) for places in tables], request.crs)
     draft = Draft(request, crs, turbines, receivers, modes)
+    draft.warnings += modes.warnings if modes else []
     _place(draft, tables)
     _fill_ground(draft, tables)
     _assign_types(draft)
@@ -164,7 +160,7 @@ def _check_rating(draft: Draft, name: str, rated_kw: float | None) -> None:
         raise InputError(
             f"the power curve reaches {curve_kw:g}, which cannot be kW",
             "Put the unit in the heading, such as 'power (MW)'.",
-            str(draft.request.modes or draft.request.turbines),
+            draft.modes.name if draft.modes else str(draft.request.turbines),
         )
     if not curve_kw:
         warning = f"the modes of {name} have no power_kw, which plan, replay and run need"

@@ -1,109 +1,66 @@
-"""The table of modes: a row for each mode and wind speed, as a data sheet lists them."""
+"""Turbine types from the tables of a data sheet and a permit, which may each hold a part of a mode."""
 
-import re
-import unicodedata
-from collections import Counter
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from connectors.tables.bands import frequencies_hz, weighting_of
-from connectors.tables.headings import split_unit
+from connectors.tables.headings import key_of
+from controller.studies.onboarding.mode_layouts import HEADINGS, PER_MODE, Point, read_points
 from controller.studies.onboarding.sheet import Sheet, present
-from model.arrays import Floats, Ints, to_db, to_energy
+from model.arrays import Floats, to_db, to_energy
 from model.errors import InputError
 from model.site.table_format import TableFormat
 
-_HEADINGS = {
-    "type": ("turbine type", "model", "Typ"),
-    "mode": ("mode name", "noise mode", "name", "Modus", "Betriebsmodus"),
-    "code": ("mode code",),
-    "wind_ms": ("wind", "wind speed", "hub wind speed", "ws", "v", "v_hub", "Windgeschwindigkeit"),
-    "power_kw": ("power", "P", "Leistung"),
-    "lwa_db": ("LWA", "LWA dB A", "sound power", "sound power level", "Schallleistungspegel"),
-    "ktn_db": ("KTN",),
-    "tonal_db": (),
-    "impulse_db": (),
-}
-_PER_MODE = ("code", "ktn_db", "tonal_db", "impulse_db")
-_BAND = re.compile(r"(?:lwa?|band|f|oct)?[ _]*(\d+(?:[.,]\d+)?)[ _]*(k)?(?:hz)?(?:[ _]*dba?)?", re.IGNORECASE)
+_ANY_WIND_MS = 10.0
+_ROUNDING_DB = 0.15
 
 
-@dataclass(frozen=True)
+@dataclass
 class DataSheet:
-    sheet: Sheet
-    types: dict[str, dict[str, Any]]
-    """Entries of `turbine_types`, without the rotor. A table that names no types has one, named ""."""
+    sheets: list[tuple[Sheet, int]] = field(default_factory=list)
+    """Each table, with the number of modes in it."""
+    types: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """Entries of `turbine_types`, without the rotor. Tables that name no types give one, named ""."""
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return ", ".join(sheet.table.name for sheet, _ in self.sheets)
 
 
-def read_modes(path: Path, form: TableFormat, wind_reference: str) -> DataSheet:
-    sheet = Sheet(path, _HEADINGS, form)
-    sheet.require("mode")
-    sheet.require("wind_ms")
-    wind = sheet.column("wind_ms") or ""
-    if wind_reference == "hub" and re.search(r"\b10 ?m\b", wind):
-        raise InputError(f"{wind} is not the wind at the hub", "Add --wind-reference 10m.", sheet.table.name)
-    bands = _bands(sheet)
-    if not bands:
-        sheet.require("lwa_db")
-    for column in filter(None, (sheet.column("lwa_db"), *bands.values())):
-        weighting_of(sheet.table, column, "A")
-    columns = {key: sheet.numbers(key) for key in ("wind_ms", "power_kw", "lwa_db", *_PER_MODE)}
-    if bands:
-        spectrum_db = np.column_stack([sheet.table.numbers(column, strict=True) for column in bands.values()])
-        summed_db = to_db(to_energy(spectrum_db).sum(axis=1)).round(1)
-        columns["lwa_db"] = np.where(np.isnan(columns["lwa_db"]), summed_db, columns["lwa_db"])
-        columns["spectrum_db"] = spectrum_db
-
-    has_values = ~np.isnan(columns["lwa_db"]) | ~np.isnan(columns["power_kw"])
-    grouped: dict[str, dict[str, list[int]]] = {}
-    for row, (kind, mode) in enumerate(
-        zip(*(_names(sheet.texts(key)) for key in ("type", "mode")), strict=True)
-    ):
-        if not has_values[row]:
-            continue
-        if not mode or np.isnan(columns["wind_ms"][row]):
-            raise InputError(
-                "the mode or the wind speed is missing", "Give both in each row.", sheet.where(row)
-            )
-        grouped.setdefault(kind, {}).setdefault(mode, []).append(row)
-    if not grouped:
-        raise InputError("holds no sound power", "Fill the column lwa_db.", sheet.table.name)
-    return DataSheet(
-        sheet, {kind: _type(sheet, modes, columns, list(bands)) for kind, modes in grouped.items()}
-    )
+def read_modes(paths: Sequence[Path], form: TableFormat, wind_reference: str) -> DataSheet:
+    read = DataSheet()
+    grouped: dict[str, dict[str, list[Point]]] = {}
+    for path in paths:
+        sheet = Sheet(path, HEADINGS, form)
+        points = read_points(sheet, wind_reference)
+        if not points:
+            raise InputError("holds no sound power", "Fill the column lwa_db.", sheet.table.name)
+        read.sheets.append((sheet, len({(point.kind, point.mode) for point in points})))
+        # Two documents seldom spell a mode alike.
+        earlier = {key_of(mode): mode for modes in grouped.values() for mode in modes}
+        for point in points:
+            mode = earlier.get(key_of(point.mode), point.mode)
+            grouped.setdefault(point.kind, {}).setdefault(mode, []).append(point)
+    read.types = {kind: _type(modes, read) for kind, modes in grouped.items()}
+    return read
 
 
-def _bands(sheet: Sheet) -> dict[float, str]:
-    written = {
-        column: (found[1], bool(found[2]))
-        for column in sheet.table.columns
-        if (found := _BAND.fullmatch(split_unit(column)[0]))
-    }
-    sheet.used.update(written)
-    return dict(sorted(zip(frequencies_hz(list(written.values())), written, strict=True)))
-
-
-def _names(texts: list[str]) -> list[str]:
-    """Each in its commonest spelling. A merged cell has its text in its first row only."""
-
-    def folded(text: str) -> str:
-        return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
-
-    spelling = {folded(text): text for text, _ in reversed(Counter(texts).most_common())}
-    names: list[str] = []
-    for text in texts:
-        names.append(spelling[folded(text)] or (names[-1] if names else ""))
-    return names
-
-
-def _type(
-    sheet: Sheet, rows_of: dict[str, list[int]], columns: dict[str, Floats], bands_hz: list[float]
-) -> dict[str, Any]:
-    wind_ms = np.unique(columns["wind_ms"][np.concatenate(list(rows_of.values()))])
-    modes = [_mode(sheet, name, np.array(rows), columns, wind_ms) for name, rows in rows_of.items()]
+def _type(points_of: Mapping[str, list[Point]], read: DataSheet) -> dict[str, Any]:
+    points = [point for own in points_of.values() for point in own]
+    winds_ms = {point.wind_ms for point in points if not math.isnan(point.wind_ms)}
+    wind_ms = np.array(sorted(winds_ms) or [_ANY_WIND_MS])
+    bands_hz = sorted({band_hz for point in points for band_hz in point.spectrum_db})
+    modes = [_mode(name, own, wind_ms, bands_hz, read.warnings.append) for name, own in points_of.items()]
+    if not winds_ms:
+        read.warnings.append(
+            "the table of modes names no wind speeds, so each mode counts at its full level in any wind; "
+            "give the data sheet too, with a second --modes"
+        )
     # The site file wants the unrestricted mode first, and a sorted table may have it anywhere.
     first = max(
         modes,
@@ -114,55 +71,90 @@ def _type(
         ),
     )
     if first is not modes[0]:
-        sheet.table.tally.warn(
-            f"mode {first['name']} gives the most power, so it comes first, as the unrestricted one"
+        why = "gives the most power" if "power_kw" in first else "is the loudest"
+        read.sheets[0][0].table.tally.warn(
+            f"mode {first['name']} {why}, so it comes first, as the unrestricted one"
         )
-    has_spectra = any("spectrum_db" in mode for mode in modes)
     return present(
         {
             "wind_ms": wind_ms.round(3).tolist(),
-            "bands_hz": bands_hz if has_spectra else None,
+            "bands_hz": bands_hz or None,
             "modes": [first, *(mode for mode in modes if mode is not first)],
         }
     )
 
 
-def _mode(sheet: Sheet, name: str, rows: Ints, columns: dict[str, Floats], wind_ms: Floats) -> dict[str, Any]:
+def _mode(
+    name: str, points: list[Point], wind_ms: Floats, bands_hz: list[float], warn: Callable[[str], None]
+) -> dict[str, Any]:
     """On the type's wind speeds. Curves are linear between their points, so adding points changes nothing."""
-    rows = rows[np.argsort(columns["wind_ms"][rows], kind="stable")]
-    own_ms = columns["wind_ms"][rows]
-    for n in np.flatnonzero(np.diff(own_ms) == 0):
-        if not all(np.array_equal(c[rows[n]], c[rows[n + 1]], equal_nan=True) for c in columns.values()):
-            raise InputError(
-                f"mode {name} has two different rows for {own_ms[n]:g} m/s",
-                "Remove one.",
-                sheet.where(rows[n + 1]),
-            )
+    points = [_with_total(name, point, bands_hz) for point in points]
+    by_wind = [point for point in points if not math.isnan(point.wind_ms)]
+    permitted = next((p for p in points if math.isnan(p.wind_ms) and not p.is_le_max), None)
+    le_max = next((point for point in points if point.is_le_max and point.spectrum_db), None)
 
-    def curve(values: Floats) -> Floats | None:
-        known = ~np.isnan(values)
-        return np.interp(wind_ms, own_ms[known], values[known]).round(3) if known.any() else None
+    def curve(value_of: Callable[[Point], float | None]) -> Floats | None:
+        known: dict[float, float] = {}
+        for point in by_wind:
+            if (value := value_of(point)) is not None and known.setdefault(point.wind_ms, value) != value:
+                cause = f"mode {name} has two different rows for {point.wind_ms:g} m/s"
+                raise InputError(cause, "Remove one.", point.where)
+        return np.interp(wind_ms, *np.transpose(sorted(known.items()))).round(3) if known else None
 
-    mode: dict[str, Any] = {"name": name}
-    for key in _PER_MODE:
-        values = np.unique(columns[key][rows])
-        values = values[~np.isnan(values)]
-        if key == "code" and len(values) > 1:
-            raise InputError(f"mode {name} has more than one code", "Give it one.", sheet.where(rows[0]))
-        if len(values):
-            mode[key] = float(values.max())
-    for key in ("lwa_db", "power_kw"):
-        if (points := curve(columns[key][rows])) is not None:
-            mode[key] = points.tolist()
-    if "lwa_db" not in mode:
-        raise InputError(f"mode {name} has no sound power", "Fill in its lwa_db.", sheet.where(rows[0]))
-    if "spectrum_db" in columns and not np.isnan(spectrum_db := columns["spectrum_db"][rows]).all():
-        # A data sheet may give the spectrum at some wind speeds only. Its shape then carries over.
-        shapes = [curve(band_db - columns["lwa_db"][rows]) for band_db in spectrum_db.T]
-        known = [shape for shape in shapes if shape is not None]
-        if len(known) < len(shapes):
-            raise InputError(
-                f"mode {name} lacks a band", "Give all its bands, or none.", sheet.where(rows[0])
-            )
-        mode["spectrum_db"] = (np.column_stack(known) + np.array(mode["lwa_db"])[:, None]).round(2).tolist()
+    mode: dict[str, Any] = {"name": name, **_constants(name, points)}
+    lwa_db = curve(lambda point: point.values.get("lwa_db"))
+    if lwa_db is None and permitted is None and le_max is not None:
+        warn(f"mode {name} has only its Le,max, which stands in for its sound power and so overstates it")
+        permitted = le_max
+    if permitted is not None and "lwa_db" in permitted.values:
+        lwa_db = _at_least(name, permitted.values["lwa_db"], lwa_db, len(wind_ms), warn)
+    if lwa_db is None:
+        raise InputError(f"mode {name} has no sound power", "Fill in its lwa_db.", points[0].where)
+    mode["lwa_db"] = lwa_db.round(3).tolist()
+    if (power_kw := curve(lambda point: point.values.get("power_kw"))) is not None:
+        mode["power_kw"] = power_kw.tolist()
+
+    # A spectrum may be given at some wind speeds only, or at none. Its shape then carries over.
+    if permitted is not None and permitted.spectrum_db:
+        shapes = [np.full(len(wind_ms), _shape_at(hz)(permitted)) for hz in bands_hz]
+    else:
+        shapes = [shape for hz in bands_hz if (shape := curve(_shape_at(hz))) is not None]
+    if shapes:
+        mode["spectrum_db"] = (np.column_stack(shapes) + lwa_db[:, None]).round(2).tolist()
+    if le_max is not None:
+        mode["le_max_db"] = [le_max.spectrum_db[hz] for hz in bands_hz]
     return mode
+
+
+def _with_total(name: str, point: Point, bands_hz: list[float]) -> Point:
+    if not point.spectrum_db:
+        return point
+    if len(point.spectrum_db) < len(bands_hz):
+        raise InputError(f"mode {name} lacks a band", "Give all its bands, or none.", point.where)
+    total_db = round(float(to_db(to_energy(list(point.spectrum_db.values())).sum())), 1)
+    return replace(point, values={"lwa_db": total_db} | point.values)
+
+
+def _shape_at(band_hz: float) -> Callable[[Point], float | None]:
+    return lambda point: point.spectrum_db[band_hz] - point.values["lwa_db"] if point.spectrum_db else None
+
+
+def _constants(name: str, points: list[Point]) -> dict[str, float]:
+    stated = {key: {point.values[key] for point in points if key in point.values} for key in PER_MODE}
+    if len(stated["code"]) > 1:
+        raise InputError(f"mode {name} has more than one code", "Give it one.", points[0].where)
+    return {key: max(values) for key, values in stated.items() if values}
+
+
+def _at_least(
+    name: str, permitted_db: float, lwa_db: Floats | None, winds: int, warn: Callable[[str], None]
+) -> Floats:
+    """The data sheet's course over the wind, lifted to the permit's level if that is higher."""
+    if lwa_db is None:
+        return np.full(winds, permitted_db)
+    if abs(permitted_db - lwa_db.max()) > _ROUNDING_DB:
+        warn(
+            f"mode {name} reaches {lwa_db.max():g} dB in the data sheet and {permitted_db:g} dB in the table "
+            "without wind speeds; the louder counts"
+        )
+    return lwa_db + max(permitted_db - lwa_db.max(), 0)

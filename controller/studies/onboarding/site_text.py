@@ -62,6 +62,7 @@ def checked_text(draft: Draft, path: Path) -> str:
 
 
 def _origin(draft: Draft, key: tuple[str | int, ...]) -> str | None:
+    modes = draft.modes.name if draft.modes else "the example's modes"
     match key:
         case ("turbines" | "receivers" as section, int(index), *rest):
             places = getattr(draft, section)
@@ -71,13 +72,13 @@ def _origin(draft: Draft, key: tuple[str | int, ...]) -> str | None:
         case ("turbine_types", str(kind), "modes", int(index), *rest):
             return ", ".join(
                 [
-                    str(draft.request.modes),
+                    modes,
                     f"mode {draft.types[kind]['modes'][index]['name']}",
                     *map(str, rest[:1]),
                 ]
             )
         case ("turbine_types", _, *rest):
-            return ", ".join([str(draft.request.modes), *map(str, rest[:1])])
+            return ", ".join([modes, *map(str, rest[:1])])
     return _FLAGS.get(str(key[0])) if key else None
 
 
