@@ -7,6 +7,7 @@ a dead unit holds up the others, and it takes a reply with transaction id 0 for 
 import asyncio
 import contextlib
 import struct
+from collections.abc import AsyncIterator
 
 from pymodbus.exceptions import ModbusException
 from pymodbus.framer import FramerSocket
@@ -20,7 +21,7 @@ HEADER = struct.Struct(">HHHB")
 
 _FRAMER = FramerSocket(DecodePDU(is_server=False))
 _LONGEST_PDU = 253
-_MOST_UNANSWERED = 8
+_MOST_UNANSWERED = 16
 _WIDEN_AFTER_S = 0.03
 _OVERTAKE_AFTER_S = 0.1
 # Firewalls forget idle sockets without a word, and each such socket would cost a poll to find.
@@ -138,19 +139,44 @@ class Sockets:
         self._turn = asyncio.Lock()
         self._unanswered = asyncio.Semaphore(max(_MOST_UNANSWERED, connection.max_sockets))
         self._doubtful = asyncio.Semaphore(max(1, connection.max_sockets // 2))
+        self._first: set[asyncio.Future[None]] = set()
+        """Each ends with a request that is not doubtful."""
         self._reply_s: dict[int, float] = {}
         """By unit: how long its last reply took."""
 
     async def ask(self, request: ModbusPDU, doubtful: bool = False) -> ModbusPDU:
-        """`doubtful` requests, to units that have been failing, queue apart so as not to crowd the others."""
-        async with self._doubtful if doubtful else contextlib.nullcontext(), self._unanswered:
-            while True:
-                with contextlib.suppress(_LostError):
+        """`doubtful` requests, to units that have been failing, queue apart and let the others go first."""
+        losses = 0
+        while True:
+            # Of units that die together, each one's timeout takes the socket from the rest.
+            lane = self._last_lane() if doubtful or losses >= 2 else self._first_lane()
+            with contextlib.suppress(_LostError):
+                async with lane, self._unanswered:
                     return await self._in_turn(request)
+            losses += 1
 
     def close(self) -> None:
         while self._sockets:
             self._sockets.pop().close()
+
+    @contextlib.asynccontextmanager
+    async def _first_lane(self) -> AsyncIterator[None]:
+        done = asyncio.get_running_loop().create_future()
+        self._first.add(done)
+        try:
+            yield
+        finally:
+            self._first.remove(done)
+            done.set_result(None)
+
+    @contextlib.asynccontextmanager
+    async def _last_lane(self) -> AsyncIterator[None]:
+        async with self._doubtful:
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(self._connection.timeout_s):
+                    while self._first:
+                        await asyncio.wait(self._first)
+            yield
 
     async def _in_turn(self, request: ModbusPDU) -> ModbusPDU:
         async with contextlib.AsyncExitStack() as stack:

@@ -337,6 +337,14 @@ async def test_units_that_die_together_do_not_add_up_their_timeouts(peer, clock)
     assert peer.accepted == 1
 
 
+async def test_more_dead_units_than_may_be_unanswered_do_not_shut_the_living_out(peer, clock):
+    peer.silent |= set(range(1, 19))
+    async with park_of(peer, clock, 19, timeout_s=3) as field:
+        await field.read()
+        await until(lambda: field.image().readings[18].mode)
+        assert sum(link.error is not None for link in field.links) < 6, "it did not wait for each in turn"
+
+
 async def test_a_gateway_that_a_dead_unit_blocks_is_called_anew_for_the_others(peer, connect, clock):
     peer.silent, peer.blocks_s = {1}, 60
     async with connect(connection={"timeout_s": 1}) as field:
