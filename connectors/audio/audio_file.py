@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
+from io import BufferedReader
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 import soundfile
 
 from connectors.audio.headers import Spliced, flac_header, wave_header
-from model.arrays import Floats
+from model.audio.pieces import Signal
 from model.errors import InputError
 from model.phrase import Phrase
 
@@ -20,7 +20,7 @@ RATES_HZ = (4000, 768_000)
 _SAMPLE_BYTES = {"PCM_U8": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
 _CONVERT = "Give the recording as uncompressed WAV, or as FLAC."
 # No recorder writes more, even in micropascals. Squares of much more would overflow.
-_LARGEST_SAMPLE = 1e12
+_LARGEST_SAMPLE = 1e10
 
 
 class _Forwards(soundfile.SoundFile):  # type: ignore[misc]
@@ -46,17 +46,17 @@ class AudioFile:
                 f"has no channel {channel}", f"Choose one from 1 to {self.channels}.", str(self.path)
             )
 
-    def seconds(self, channel: int, warn: Callable[[str], None]) -> Iterator[Floats]:
+    def seconds(self, channel: int, warn: Callable[[str], None]) -> Iterator[Signal]:
         """The samples of a channel, counted from 1, a second at a time. Damage ends them, with a warning."""
         self.require(channel)
         frames, unusable, broken = 0, 0, False
         with _opened(self.path) as (sound, _):
             try:
-                while len(block := sound.read(self.rate_hz, always_2d=True)):
+                while len(block := sound.read(self.rate_hz, "float32", always_2d=True)):
                     values = block[:, channel - 1]
                     usable = np.abs(values) < _LARGEST_SAMPLE
-                    frames, unusable = frames + len(values), unusable + int((~usable).sum())
-                    yield np.where(usable, values, 0)
+                    frames, unusable = frames + len(values), unusable + int(np.count_nonzero(~usable))
+                    yield values if usable.all() else np.where(usable, values, 0)
             except soundfile.LibsndfileError:
                 broken = True
         read_s = frames / self.rate_hz
@@ -105,7 +105,7 @@ def _opened(path: Path) -> Iterator[tuple[_Forwards, AudioFile]]:
         raise _damaged(path, error.error_string) from None
 
 
-def _open_wave(path: Path, file: BinaryIO) -> tuple[_Forwards, AudioFile]:
+def _open_wave(path: Path, file: BufferedReader) -> tuple[_Forwards, AudioFile]:
     """The header gives the samples' format. They are then read as raw ones, whatever length it claims."""
     if (header := wave_header(file)) is None:
         raise _damaged(path, "it ends before its samples begin")
@@ -120,7 +120,7 @@ def _open_wave(path: Path, file: BinaryIO) -> tuple[_Forwards, AudioFile]:
     return _Forwards(samples, "r", rate_hz, channels, subtype, "LITTLE", "RAW"), found
 
 
-def _open_flac(path: Path, file: BinaryIO) -> tuple[_Forwards, AudioFile]:
+def _open_flac(path: Path, file: BufferedReader) -> tuple[_Forwards, AudioFile]:
     """Told no length, the decoder goes on to the file's end."""
     claimed, head = flac_header(file)
     sound = _Forwards(Spliced(head, file, len(head)))

@@ -87,7 +87,7 @@ def _ends_well(file: BinaryIO, offset: int, size: int) -> bool:
 class Spliced(io.RawIOBase):
     """Reads as `head`, followed by the file from `offset` on, for `length` bytes or to its end."""
 
-    def __init__(self, head: bytes, file: BinaryIO, offset: int, length: int | None = None) -> None:
+    def __init__(self, head: bytes, file: io.BufferedReader, offset: int, length: int | None = None) -> None:
         self._head, self._file, self._shift, self._position = head, file, offset - len(head), 0
         self._size = len(head) + (file.seek(0, io.SEEK_END) - offset if length is None else length)
 
@@ -103,9 +103,9 @@ class Spliced(io.RawIOBase):
         if not 0 <= self._position < self._size:
             return 0
         end = min(self._position + len(buffer), self._size)
-        data = self._head[self._position : end]
-        self._file.seek(self._position + len(data) + self._shift)
-        data += self._file.read(end - self._position - len(data))
-        buffer[: len(data)] = data
-        self._position += len(data)
-        return len(data)
+        view, head = memoryview(buffer)[: end - self._position], self._head[self._position : end]
+        view[: len(head)] = head
+        self._file.seek(self._position + len(head) + self._shift)
+        count = len(head) + self._file.readinto(view[len(head) :])
+        self._position += count
+        return count

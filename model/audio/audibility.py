@@ -21,6 +21,7 @@ NO_TONE_DB = -10.0
 _OCTAVES: dict[Method, tuple[float, float]] = {"iso": (0.5, 1), "din": (0.5**0.5, 0.5**0.5)}
 _PENALTY_STEPS_DB = (0, 2, 4, 6, 9, 12)
 _LEAST_NOISE_LINES = 5
+_SETTLED = 10 ** (-0.005 / 10)
 _FLOOR_LINES = 16
 
 
@@ -127,16 +128,21 @@ def critical_band_hz(frequency_hz: ArrayLike) -> tuple[Floats, Floats]:
 def _noise_lines(spectrum: Spectrum, peak: int) -> Floats:
     """The energies of the critical band's lines, with those of tones dropped step by step."""
     band = spectrum.lines_within(*map(float, critical_band_hz(spectrum.frequency_hz_l[peak])))
-    energy_l, own = spectrum.energy_l[band], peak - band.start
-    kept_l = np.arange(len(energy_l)) != own
-    while True:
-        mean = energy_l[kept_l].mean()
-        fewer_l = kept_l & (energy_l <= mean / HANN_LINES * ABOVE_NOISE)
-        if min(fewer_l[:own].sum(), fewer_l[own:].sum()) < _LEAST_NOISE_LINES:
-            return energy_l[kept_l]
-        if energy_l[fewer_l].mean() >= mean * 10**-0.0005:
-            return energy_l[fewer_l]
-        kept_l = fewer_l
+    sides = [
+        np.sort(side)
+        for side in (spectrum.energy_l[band.start : peak], spectrum.energy_l[peak + 1 : band.stop])
+    ]
+    # A ceiling under this would leave too few lines on one side.
+    lowest = max(
+        side[_LEAST_NOISE_LINES - 1] if len(side) >= _LEAST_NOISE_LINES else math.inf for side in sides
+    )
+    rising_l = np.sort(np.concatenate(sides))
+    sums_l, kept = rising_l.cumsum(), len(rising_l)
+    while (ceiling := sums_l[kept - 1] / kept / HANN_LINES * ABOVE_NOISE) >= lowest:
+        before, kept = kept, rising_l.searchsorted(ceiling, "right")
+        if sums_l[kept - 1] / kept >= sums_l[before - 1] / before * _SETTLED:
+            break
+    return rising_l[:kept]
 
 
 def _with_its_band(spectrum: Spectrum, tone: Tone, singles: Sequence[Tone]) -> Tone:
@@ -150,7 +156,7 @@ def _with_its_band(spectrum: Spectrum, tone: Tone, singles: Sequence[Tone]) -> T
 
 
 def _worth_testing(spectrum: Spectrum) -> Ints:
-    """The local maxima that would be audible even if all noise were as low as the lowest near them.
+    """The local maxima that would be audible against a low estimate of the noise around them.
 
     The standards test every local maximum. A night has some twenty million, and this spares nearly all.
     """
@@ -163,7 +169,9 @@ def _worth_testing(spectrum: Spectrum) -> Ints:
     )
     lowest = np.searchsorted(last_hz, critical_band_hz(first_hz)[0])
     beyond = np.searchsorted(first_hz, critical_band_hz(last_hz)[1])
-    floors = np.minimum.reduceat(np.append(floors, np.inf), np.column_stack([lowest, beyond]).ravel())[::2]
+    # A harmonic mean over the critical band, which its loud parts hardly lift.
+    inverse_sums = np.add.reduceat(np.append(1 / floors, 0), np.column_stack([lowest, beyond]).ravel())[::2]
+    floors = (beyond - lowest) / inverse_sums
     noise_l = np.repeat(floors, _FLOOR_LINES)[: len(energy_l)] / HANN_LINES
 
     raised_l = energy_l > noise_l * ABOVE_NOISE

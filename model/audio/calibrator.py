@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from model.arrays import Floats, to_db
+from model.arrays import to_db
 from model.audio.listening import CLIPPED_FROM
+from model.audio.pieces import Signal
 from model.audio.spectrum import HANN_LINES, LINE_HZ, WINDOW_S, window_spectra
 from model.errors import InputError
 
@@ -15,7 +16,7 @@ _PURITY = 0.95
 _STEADY_DB = 0.2
 
 
-def calibrator_tone(stretches: Iterable[Floats], rate_hz: int, where: str) -> tuple[float, float]:
+def calibrator_tone(stretches: Iterable[Signal], rate_hz: int, where: str) -> tuple[float, float]:
     """Its frequency, and its level against a sample of 1. Handling noise before and after it does no harm."""
     lowest = round(_LOWEST_HZ / LINE_HZ)
     pure, length = [], int(rate_hz * WINDOW_S)

@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from model.arrays import Floats
@@ -24,14 +24,14 @@ MARGIN_S = 1
 """What the filters need to hear before and after the time that they measure."""
 
 _POLES_HZ = (20.598997, 107.65265, 737.86223, 12194.217)
-_HEARD_UP_TO_HZ = 22_400
+_HEARD_UP_TO_HZ = 20_000
 _EDGE = 10**0.05
 _ORDER = 6
-# This far from its centre, a band is 74 dB down, and is cut off.
-_REACH = 1.6
+# This far from its centre, a band is 57 dB down, and is cut off.
+_REACH = 1.4
 _MEASURED_S = 10
 _FRAME_S = _MEASURED_S + 2 * MARGIN_S
-_LEAST_SAMPLES_PER_SLOT = 16
+_SHARED_LENGTHS = (16, 48, 128)
 
 
 class _Filter(NamedTuple):
@@ -50,7 +50,7 @@ def a_weight(frequency_hz: ArrayLike) -> Floats:
     return unscaled(np.asarray(frequency_hz, dtype=float)) / unscaled(np.array(1000.0))
 
 
-def slot_energies(values: Floats, rate_hz: int) -> Floats:
+def slot_energies(values: NDArray[np.float32], rate_hz: int) -> Floats:
     """A row for each 100 ms between the margins: the A-weighted mean square, then that of each band.
 
     The bands that the sampling rate does not reach are NaN.
@@ -62,13 +62,15 @@ def slot_energies(values: Floats, rate_hz: int) -> Floats:
     energy = np.full((slots, 1 + len(BANDS_HZ)), np.nan)
     for first in range(0, slots, _MEASURED_S * SLOTS_PER_S):
         frame = values[first // SLOTS_PER_S * rate_hz :][: _FRAME_S * rate_hz]
-        frame = (frame - frame.mean()).astype(np.float32)
+        frame = frame - frame.mean()
         frame[: len(fade)] *= fade
         frame[-len(fade) :] *= fade[::-1]
         lines_l = fft.rfft(frame, _FRAME_S * rate_hz, norm="forward")
         rows = energy[first : first + _MEASURED_S * SLOTS_PER_S]
         for column, (lines, gain_l, per_slot) in enumerate(_filters(rate_hz)):
-            envelope = fft.ifft(lines_l[lines] * gain_l, per_slot * _FRAME_S * SLOTS_PER_S, norm="forward")
+            envelope = fft.ifft(
+                lines_l[lines] * gain_l, per_slot * _FRAME_S * SLOTS_PER_S, norm="forward", overwrite_x=True
+            )
             parts = envelope.view(np.float32).reshape(-1, 2 * per_slot)[skipped : skipped + len(rows)]
             rows[:, column] = 2 * np.vecdot(parts, parts) / per_slot
     return energy
@@ -93,4 +95,6 @@ def _filters(rate_hz: int) -> list[_Filter]:
 
 def _per_slot(weight_l: Floats) -> int:
     needed = math.ceil(len(weight_l) / (_FRAME_S * SLOTS_PER_S))
-    return int(fft.next_fast_len(max(needed, _LEAST_SAMPLES_PER_SLOT), real=True))
+    # scipy keeps its plans for 16 lengths only, so the narrow bands share a few.
+    shared = [length for length in _SHARED_LENGTHS if length >= needed]
+    return shared[0] if shared else int(fft.next_fast_len(needed, real=True))

@@ -9,7 +9,7 @@ import numpy as np
 
 from model.arrays import Bools, Floats, to_energy
 from model.audio.filters import BANDS_HZ, SLOTS_PER_S, USABLE_SHARE, a_weight, slot_energies
-from model.audio.pieces import Samples, pieces
+from model.audio.pieces import Samples, Signal, pieces
 from model.audio.spectrum import LINE_HZ, WINDOW_S, Spectrum, window_spectra
 from model.measurement.sound_log import SoundLog
 
@@ -82,7 +82,7 @@ def heard_in_log(log: SoundLog) -> Iterator[Heard]:
         yield heard
 
 
-def _screen(values: Floats, heard: Heard, slots: slice) -> None:
+def _screen(values: Signal, heard: Heard, slots: slice) -> None:
     count = slots.stop - slots.start
     starts = np.arange(count) * len(values) // count
     lowest_s, highest_s = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)

@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
+from numpy.typing import NDArray
 
-from model.arrays import Floats
 from model.audio.filters import MARGIN_S, SLOTS_PER_S
 
 PIECE_S = 30
 """Spectra of 3 s and of 10 s fit into it, so none spans two pieces."""
+
+Signal = NDArray[np.float32]
+"""Single precision holds 24 bits exactly, in half the memory."""
 
 # Less is rounding, and no gap.
 _SEAMLESS_S = 1e-3
@@ -23,7 +26,7 @@ class Samples:
 
     start_s: float
     rate_hz: int
-    values: Floats
+    values: Signal
 
     @property
     def end_s(self) -> float:
@@ -33,7 +36,7 @@ class Samples:
         return later.rate_hz == self.rate_hz and abs(later.start_s - self.end_s) < _SEAMLESS_S
 
 
-def pieces(stretches: Iterable[Samples]) -> Iterator[tuple[Samples, Floats]]:
+def pieces(stretches: Iterable[Samples]) -> Iterator[tuple[Samples, Signal]]:
     """Each piece holds whole slots. It comes with its values between the margins that the filters need.
 
     Where the sound before or after it is lacking, its mirror image stands in.
@@ -42,8 +45,8 @@ def pieces(stretches: Iterable[Samples]) -> Iterator[tuple[Samples, Floats]]:
     for after in chain(_cut(stretches), [None]):
         if piece:
             margin = MARGIN_S * piece.rate_hz
-            head = before.values[-margin:] if before and before.leads_into(piece) else np.empty(0)
-            tail = after.values[:margin] if after and piece.leads_into(after) else np.empty(0)
+            head = before.values[-margin:] if before and before.leads_into(piece) else piece.values[:0]
+            tail = after.values[:margin] if after and piece.leads_into(after) else piece.values[:0]
             values, lacking = (
                 np.concatenate([head, piece.values, tail]),
                 (margin - len(head), margin - len(tail)),
@@ -63,7 +66,7 @@ def _cut(stretches: Iterable[Samples]) -> Iterator[Samples]:
             whole = _joined(held)
             cut = round((cut_s - whole.start_s) * whole.rate_hz)
             yield from _whole_slots(Samples(whole.start_s, whole.rate_hz, whole.values[:cut]))
-            held = [Samples(whole.start_s + cut / whole.rate_hz, whole.rate_hz, whole.values[cut:])]
+            held = [Samples(whole.start_s + cut / whole.rate_hz, whole.rate_hz, whole.values[cut:].copy())]
     if held:
         yield from _whole_slots(_joined(held))
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from model.arrays import Floats, Ints
@@ -43,12 +43,12 @@ class Spectrum:
         return np.flatnonzero((middle > self.energy_l[:-2]) & (middle >= self.energy_l[2:])) + 1
 
 
-def window_spectra(samples: Floats, rate_hz: float, starts_j: Ints, lines: int) -> Floats:
+def window_spectra(samples: NDArray[np.float32], rate_hz: float, starts_j: Ints, lines: int) -> Floats:
     """The unweighted energy in the first lines, for the half-second windows that start at these samples."""
     length = int(rate_hz * WINDOW_S)
     hann = np.hanning(length + 1)[:-1]
     hann = (hann * np.sqrt(2) / hann.sum()).astype(np.float32)
-    windows = np.lib.stride_tricks.sliding_window_view(samples.astype(np.float32), length)
+    windows = np.lib.stride_tricks.sliding_window_view(samples, length)
     # Rounding may leave the last window a sample short.
     starts_j = np.minimum(starts_j, len(windows) - 1)
     energy_jl = np.empty((len(starts_j), lines))

@@ -46,7 +46,7 @@ def gusty_noise(random, seconds, rate_hz):
 
 
 def hear(values, rate_hz, start_s=START_S):
-    return list(listen([Samples(start_s, rate_hz, values)], FULL_SCALE_DB))
+    return list(listen([Samples(start_s, rate_hz, values.astype(np.float32))], FULL_SCALE_DB))
 
 
 def rated(heard, passing_hz=(0.3, 1.6), method="iso"):

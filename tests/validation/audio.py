@@ -144,7 +144,7 @@ def synthetic_modulation():
 
 def _gains_db(rate_hz, frequency_hz):
     """Of the A-weighting and of each band, for a steady sine."""
-    energy = slot_energies(sine(frequency_hz, 12, rate_hz), rate_hz).mean(axis=0)
+    energy = slot_energies(sine(frequency_hz, 12, rate_hz).astype(np.float32), rate_hz).mean(axis=0)
     return dict(zip(["A", *BANDS_HZ], to_db(2 * energy), strict=True))
 
 

@@ -29,7 +29,7 @@ def test_percentiles_of_a_level_that_steps():
 
 
 def test_intervals_follow_the_clock_however_the_samples_arrive():
-    values, start_s = noise(50, 11025), START_S + 577.03
+    values, start_s = noise(50, 11025).astype(np.float32), START_S + 577.03
     whole = hear(values, 11025, start_s)
     cuts = [0, 1, 7000, 250_000, 250_001, len(values)]
     stretches = [Samples(start_s + a / 11025, 11025, values[a:b]) for a, b in pairwise(cuts)]
