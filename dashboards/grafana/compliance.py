@@ -12,7 +12,7 @@ _EACH = "Each receiver's rating period counts once."
 
 def build() -> p.Json:
     variables = [one_site(), any_of("receiver"), any_of("turbine")]
-    rows = [_totals(), _nights(), _tables(), _beside()]
+    rows = [_totals(), _nights(), _tables(), _beside(), _breaches()]
     return dashboard(NAME, "Compliance history", since="30d", refresh="5m", variables=variables, rows=rows)
 
 
@@ -80,7 +80,7 @@ def _beside() -> list[p.Json]:
         p.columns(
             "Time above the permitted mode",
             {"$tag_turbine": select('sum("above_permitted_s")', "energy", NIGHT, "turbine")},
-            "For how long each night a turbine ran louder than its loudest_night_mode.",
+            "For how long a turbine ran louder than the permit allows, from noon to noon.",
             unit="s",
         ),
         p.dots(
@@ -88,5 +88,28 @@ def _beside() -> list[p.Json]:
             {"$tag_receiver": select('"rated_db"', "day", "receiver")},
             "They are rated, and not enforced.",
             **_LEVEL,
+        ),
+    ]
+
+
+def _breaches() -> list[p.Json]:
+    columns = (
+        '"turbine", "duration_s" AS "Duration", "mode" AS "Mode", "permitted" AS "Permitted", '
+        '"proof" AS "Shown by", "wind_ms" AS "Wind", "direction_deg" AS "Direction", "line" AS "Line", '
+        '"condition" AS "Row"'
+    )
+    return [
+        p.table(
+            "Breaches of the permit",
+            select(columns, "breach", then="ORDER BY time DESC LIMIT 500"),
+            "The latest first, with the row of the mode table that was broken. A long one has a line for "
+            "each ten minutes.",
+            {"Duration": {"unit": "s"}, "Wind": {"unit": "velocityms"}, "Direction": {"unit": "degree"}},
+        ),
+        p.columns(
+            "Permitted mode not proven",
+            {"$tag_turbine": select('sum("unproven_s")', "energy", NIGHT, "turbine")},
+            "For how long a restricted turbine reported no mode while the service ran, from noon to noon.",
+            unit="s",
         ),
     ]

@@ -8,7 +8,13 @@ NAME = "energy"
 
 _LOST = 'sum("lost_kwh")'
 _MADE = 'sum("energy_kwh")'
-_AGAINST = "Against each turbine's first mode in the same wind."
+_AGAINST = "To noise control, against each turbine's first mode in the same wind."
+_CAUSES = {
+    "Noise control": "lost_kwh",
+    "A person's hold": "lost_hold_kwh",
+    "Measurement campaign": "lost_campaign_kwh",
+    "Another system's stop": "lost_external_kwh",
+}
 
 
 def build() -> p.Json:
@@ -28,6 +34,12 @@ def build() -> p.Json:
             "Lost each night",
             {"$tag_turbine": select(_LOST, "energy", NIGHT, "turbine")},
             _AGAINST,
+            unit=p.KWH,
+        ),
+        p.gauges(
+            "Lost by cause",
+            {cause: select(f'sum("{field}")', "energy") for cause, field in _CAUSES.items()},
+            "Against each turbine's first mode in the same wind.",
             unit=p.KWH,
         ),
         p.gauges(

@@ -11,6 +11,7 @@ _VARIABLES = {
     "turbine": "turbine",
     "energy": "turbine",
     "command": "turbine",
+    "breach": "turbine",
     "receiver": "receiver",
     "hour": "receiver",
     "day": "receiver",

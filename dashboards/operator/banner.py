@@ -67,6 +67,13 @@ def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], word
         risked = words.receivers(each.name for each in status.receivers if at_risk(each, status))
         detail = sentence(f"The worst case no longer fits{f' at {risked}' if risked else ''}")
         return Banner("bad", "A limit is at risk", detail)
+    wrong = [
+        t.name for t in status.turbines if t.above_permitted or (status.night and t.reason == "not_following")
+    ]
+    if wrong:
+        who = words.turbines(wrong)
+        detail = sentence(f"Not every turbine is in the mode that it should be in: {who}")
+        return Banner("bad", "A turbine is in the wrong mode", detail + unheld)
     if not status.night:
         begins = f"The night begins at {words.time(status.period_end_s)}."
         if exceeded:
@@ -76,11 +83,6 @@ def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], word
         past = "No limit was exceeded" if verdict.outcome == "kept" else "Compliance is not shown for"
         return _with_alarms("muted", "Daytime", "Daytime", f"{begins} {past} last night.{unheld}", alarms)
 
-    wrong = [t.name for t in status.turbines if t.reason == "not_following" or t.above_permitted]
-    if wrong:
-        who = words.turbines(wrong)
-        detail = sentence(f"Not every turbine is in the mode that it should be in: {who}")
-        return Banner("bad", "A turbine is in the wrong mode", detail + unheld)
     if verdict.outcome == "exceeded":
         return Banner("bad", "A permitted mode was exceeded tonight", f"See the night below.{unheld}")
     if all(turbine.stale for turbine in status.turbines):
@@ -106,7 +108,11 @@ def _doubt(status: Status, night: Evidence | None, verdict: Verdict) -> str:
     unrecorded = night.nights[0].periods and {"no_records", "incomplete"} & {*verdict.causes}
     if outage or unrecorded or status.period_complete is False:
         return "Part of tonight was not seen, so compliance is not shown for it."
-    if {"assumed", "mode_unknown"} & {*verdict.causes} or night.gaps or any(t.stale for t in status.turbines):
+    if (
+        {"assumed", "mode_unknown"} & {*verdict.causes}
+        or night.gaps
+        or any(t.stale or t.assumed_mode for t in status.turbines)
+    ):
         return "For part of tonight a turbine's level or mode is assumed."
     return ""
 

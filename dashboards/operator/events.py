@@ -1,9 +1,10 @@
-"""What happened in a night: alarms, holds and outages, also those that began before it."""
+"""What happened in a night: alarms, breaches, holds and outages, also those that began before it."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from dashboards.operator.holds import past_hold
+from dashboards.operator.permit import breach_text
 from dashboards.operator.sentences import SEVERITY_TONES, Json, Titles, sentence
 from dashboards.reports.wording import Tone
 from model.records.evidence import Evidence
@@ -42,6 +43,11 @@ def _events(evidence: Evidence, words: Titles) -> Iterator[_Event]:
             else sentence(f"Ended at {end_at} by {span.ended_by}")
         )
         yield _Event(span.start_s, "muted", [past_hold(span, evidence.intervals, words), end])
+    for breach in evidence.audit.breaches:
+        lasted = (
+            f"{words.turbine(breach.turbine)} ran louder than permitted for {words.duration(breach.seconds)}."
+        )
+        yield _Event(breach.start_s, "bad", [lasted, breach_text(breach, words)])
     for gap in evidence.gaps:
         if gap.turbine is None:
             length = words.duration(gap.end_s - gap.start_s)

@@ -126,7 +126,7 @@ def _receivers(present: Present, status: Status, words: Titles) -> list[Json]:
     bound: defaultdict[str | None, list[str]] = defaultdict(list)
     for turbine in status.turbines:
         bound[turbine.binding_receiver].append(words.turbine(turbine.name))
-    unknown = [turbine.name for turbine in status.turbines if turbine.stale]
+    unknown = [turbine.name for turbine in status.turbines if turbine.stale or turbine.assumed_mode]
     assumed = bool(unknown) or status.period_complete is False
     rows = []
     for receiver in status.receivers:
@@ -156,6 +156,8 @@ def _assumption(status: Status, words: Titles) -> str:
         )
     if unread := words.turbines(turbine.name for turbine in status.turbines if turbine.stale):
         notes.append(sentence(f"The sound is assumed for what cannot be read: {unread}"))
+    if unreported := words.turbines(turbine.name for turbine in status.turbines if turbine.assumed_mode):
+        notes.append(sentence(f"The mode is assumed, as the site file says, for {unreported}"))
     return " ".join(notes)
 
 

@@ -74,7 +74,7 @@ def _summary(record: NightRecord, words: Titles) -> tuple[Colour, str]:
     turbines = evidence.by_turbine()
     where = words.receivers(exceeded_at(evidence) + record.lost_now)
     over = sentence(f"A limit was exceeded at {where}")
-    who = words.turbines(name for name, ran in turbines.items() if ran.above_permitted_s)
+    who = words.turbines(name for name in evidence.audit.seconds if evidence.audit.above_s(name))
     periods, unshown = counted(len(night.periods), "rated period"), "Compliance is not shown throughout:"
     assumed = f"for {words.duration(night.unseen_s)} a turbine's level is assumed"
     so_far = f"No exceedance found in {periods} so far." if night.periods else "No period has been rated yet."

@@ -2,6 +2,7 @@
 
 from typing import assert_never
 
+from dashboards.operator.permit import permit_remark
 from dashboards.operator.sentences import Colour, Titles, sentence
 from model.records.status import Status, TurbineStatus
 
@@ -11,15 +12,16 @@ _UNRESTRICTED = ("day", "free")
 
 def explain(turbine: TurbineStatus, status: Status, words: Titles) -> tuple[Colour, str]:
     tone, text = _reason(turbine, status, words)
+    remark = permit_remark(turbine, words)
     if turbine.above_permitted:
-        return "bad", f"Louder than its permitted night mode. {text}".strip()
-    return tone, text
+        return "bad", " ".join(filter(None, ["Louder than permitted.", remark, text]))
+    return tone, f"{remark} {text}".strip()
 
 
 def _reason(turbine: TurbineStatus, status: Status, words: Titles) -> tuple[Colour, str]:
     receiver = words.receiver(turbine.binding_receiver) if turbine.binding_receiver else None
     for_whom = f" for {receiver}" if receiver else ""
-    if turbine.commanded != turbine.mode:
+    if turbine.commanded != (turbine.mode or turbine.assumed_mode):
         if status.operation == "monitor" and turbine.reason in (*_UNRESTRICTED, *RESTRICTED, "override"):
             return "muted", sentence(f"Advised to take {turbine.commanded}{for_whom}")
         if turbine.reason in _UNRESTRICTED:
@@ -32,9 +34,9 @@ def _reason(turbine: TurbineStatus, status: Status, words: Titles) -> tuple[Colo
         case "budget":
             return "down", sentence(f"Turned down{for_whom}")
         case "ceiling":
-            return "down", "In the loudest mode that it may use at night."
+            return "down", "In the loudest mode that it may use now."
         case "permit":
-            return "down", "In the permit's night mode."
+            return "down", "In its permitted mode."
         case "fallback":
             return "warn", f"In its fallback mode{for_whom}: nothing louder is safe."
         case "rescue":

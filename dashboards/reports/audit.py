@@ -8,7 +8,7 @@ from dashboards.reports.wording import Tone, Wording
 from model.iso_time import write_time
 from model.permit.permit import NIGHT_CEILING
 from model.phrase import Phrase
-from model.records.audit import PROOFS, Audit, Breach, Proof
+from model.records.audit import Audit, Breach, Proof
 from model.site.mode_table import PERMITTED
 
 BREACH_COLUMNS = Phrase(
@@ -42,7 +42,7 @@ def audit_answer(audit: Audit, _: Wording) -> tuple[Tone, str] | None:
 
 
 def audit_lines(audit: Audit, titles: Mapping[str, str], _: Wording) -> Iterator[str]:
-    above_s = {name: sum(own.get(proof, 0) for proof in PROOFS) for name, own in audit.seconds.items()}
+    above_s = {name: audit.above_s(name) for name in audit.seconds}
     above = [
         f"{titles.get(name, name)} {_.duration(seconds)}" for name, seconds in above_s.items() if seconds
     ]

@@ -90,6 +90,9 @@ class Audit:
     def total_s(self, *findings: Finding) -> float:
         return sum(own.get(finding, 0.0) for own in self.seconds.values() for finding in findings)
 
+    def above_s(self, turbine: str) -> float:
+        return sum(self.seconds[turbine].get(proof, 0.0) for proof in PROOFS)
+
     @property
     def above_permitted_s(self) -> float:
         return self.total_s(*PROOFS)

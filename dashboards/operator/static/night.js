@@ -13,6 +13,7 @@ const EXPORTS = {
   "history/receivers": "Receivers",
   "history/alarms": "Alarms",
   "history/overrides": "Holds",
+  "history/breaches": "Breaches",
 };
 
 export function showNight(view) {

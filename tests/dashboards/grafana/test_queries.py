@@ -10,6 +10,8 @@ import pytest
 
 from dashboards.grafana.catalogue import dashboards
 from dashboards.grafana.queries import direction_mean, energy_mean, farm_total
+from model.records.audit import Breach
+from model.records.interval import Interval, TurbineInterval
 from simulators.farm.defects import Defect
 from tests.support.servers import Influxd
 from tests.support.watched_farm import AWKWARD, awkward_site, watched_farm
@@ -34,6 +36,13 @@ def interpolated(query, span_s, **chosen):
     return re.sub(r"\$\{(\w+):regex\}", pattern, query.replace("$__interval", "2m"))
 
 
+def in_breach(start_s):
+    breach = Breach("T1", start_s, start_s + 90, "mode", "open", "hush", 4, "≥ 8 m/s", 9.5, 350, 2400)
+    turbine = TurbineInterval("T1", 9.5, 2400, None, 350, {"open": 90}, {}, 90, 0, 0, 60, 0)
+    turbine = turbine._replace(finding_s={"mode": 90}, breaches=(breach,))
+    return Interval(start_s, start_s + 90, 90, 90, 90, None, (turbine,), ())
+
+
 @pytest.fixture(scope="module")
 def influxd(tmp_path_factory):
     with Influxd(tmp_path_factory.mktemp("influxd")) as server:
@@ -48,6 +57,7 @@ def farm(tmp_path_factory, influxd):
         farm.rig.farm.inject("T2", Defect.MISSING)
         farm.run(5 * 60)
         farm.rig.farm.repair("T2", Defect.MISSING)
+        farm.rig.service.runner.recorder.owe(in_breach(farm.rig.journal.span()[0] // 600 * 600 + 1))
         farm.run(10 * 60)
         deadline = time.monotonic() + 120
         while farm.rig.service.health().outbox_pending:
