@@ -6,6 +6,7 @@ a dead unit holds up the others, and it takes a reply with transaction id 0 for 
 
 import asyncio
 import contextlib
+import itertools
 import struct
 from collections.abc import AsyncIterator
 
@@ -51,7 +52,7 @@ class _Socket(asyncio.Protocol):
         self.is_open = True
         self.given_up = False
         self._received = b""
-        self._transaction = self._sent = self._last_answered = 0
+        self._last_answered = 0
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         assert isinstance(transport, asyncio.Transport)
@@ -77,13 +78,12 @@ class _Socket(asyncio.Protocol):
             if (reply := self.waiting.get(transaction)) and not reply.done():
                 reply.set_result((unit, pdu))
 
-    async def ask(self, request: ModbusPDU) -> ModbusPDU:
+    async def ask(self, request: ModbusPDU, number: int) -> ModbusPDU:
+        """`number` rises from request to request."""
         if not self.is_open:
             raise _LostError
-        transaction = self._transaction = _FRAMER.next_transaction_id(self._transaction)
-        request.transaction_id, self._sent = transaction, self._sent + 1
-        number, reply = self._sent, asyncio.get_running_loop().create_future()
-        self.waiting[transaction] = reply
+        transaction = request.transaction_id = number % 0xFFFF + 1
+        reply = self.waiting[transaction] = asyncio.get_running_loop().create_future()
         self._transport.write(_FRAMER.buildFrame(request))
         try:
             unit, pdu = await reply
@@ -136,6 +136,8 @@ class Sockets:
         self._connection = connection
         self._sockets: list[_Socket] = []
         self._most = connection.max_sockets
+        # One count for all sockets, since a gateway may give an overdue reply on the next one.
+        self._numbers = itertools.count(1)
         self._turn = asyncio.Lock()
         self._unanswered = asyncio.Semaphore(max(_MOST_UNANSWERED, connection.max_sockets))
         self._doubtful = asyncio.Semaphore(max(1, connection.max_sockets // 2))
@@ -193,7 +195,7 @@ class Sockets:
         sent_s, alone = now(), not socket.waiting
         try:
             async with asyncio.timeout(self._connection.timeout_s):
-                reply = await socket.ask(request)
+                reply = await socket.ask(request, next(self._numbers))
         except TimeoutError:
             self._reply_s[request.dev_id] = 0
             raise LinkError(f"no reply within {self._connection.timeout_s:g} s") from None

@@ -87,9 +87,10 @@ async def test_a_late_reply_is_not_taken_for_the_next_requests(tmp_path):
 
     def gateway(frame):
         if unit_of(frame) == 1:
-            overdue.append(frame)
+            overdue.append((bench.service.clock.now(), frame))
             return b""
-        return (overdue.pop(0) if overdue else b"") + frame
+        of_an_earlier_cycle = overdue and overdue[0][0] < bench.service.clock.now()
+        return (overdue.pop(0)[1] if of_an_earlier_cycle else b"") + frame
 
     async with bench_in(tmp_path, timeout_s=0.25) as bench:
         await bench.run(2 * CYCLE_S)
