@@ -12,7 +12,7 @@ import time
 import highspy
 import numpy as np
 
-from controller.decision.optimiser import Choice, good_modes, relax
+from controller.decision.planning.optimiser import Choice, relax
 from controller.decision.step import Controller
 from model.acoustics.farm import FarmAcoustics
 from model.arrays import to_db
@@ -62,9 +62,9 @@ def farm(size, draw):
 def choice_at(controller, wind_ms_t):
     turbines, budgets = controller.turbines, controller.budgets
     mode_m1 = np.arange(turbines.stop + 1)[:, None]
-    energy_mtb = controller.acoustics.energy("permit", mode_m1, wind_ms_t)
+    energy_mte = controller.acoustics.energy("permit", mode_m1, wind_ms_t)
     return Choice(
-        turbines.power_kw(mode_m1, wind_ms_t).T, energy_mtb.swapaxes(0, 1), budgets.rate_b, turbines.runs_tm
+        turbines.power_kw(mode_m1, wind_ms_t).T, energy_mte.swapaxes(0, 1), budgets.rate_e, turbines.runs_tm
     )
 
 
@@ -91,7 +91,7 @@ def choices(controller, draw, count, prove):
     for _ in range(count):
         choice = choice_at(controller, draw.uniform(8, 14) * draw.normal(1, 0.08, len(controller.turbines.t)))
         started_s = time.perf_counter()
-        value = choice.value(good_modes(choice, controller.solve_limit_s, thorough=True))
+        value = choice.value(controller.solver.good_modes(choice))
         seconds.append(time.perf_counter() - started_s)
         gaps.append(1 - value / relax(choice).value)
         proven += prove and none_reaches(choice, value / 0.995)
@@ -107,7 +107,7 @@ def hour(controller, draw):
     turbines, state = controller.turbines, controller.start()
     gust_t, queue = np.zeros(len(turbines.t)), [np.zeros_like(turbines.t)] * SWITCH_CYCLES
     seconds, steps = [], 3600 // CYCLE_S
-    power_kw = energy_b = value_tm = cost_tmb = 0.0
+    power_kw = energy_e = value_tm = cost_tme = 0.0
     for time_s in np.arange(DUSK_S - 300, DUSK_S + 3600, CYCLE_S):
         gust_t = 0.85 * gust_t + 0.53 * draw.normal(size=len(gust_t))
         wind_t, mode_t = 12 * (1 + 0.05 * gust_t), queue.pop(0)
@@ -122,14 +122,14 @@ def hour(controller, draw):
         if time_s >= DUSK_S:
             choice = choice_at(controller, wind_t)
             power_kw += choice.value(mode_t)
-            energy_b += choice.cost_tmc[turbines.t, mode_t].sum(0)
-            value_tm, cost_tmb = value_tm + choice.value_tm, cost_tmb + choice.cost_tmc
-    mean = choice._replace(value_tm=value_tm / steps, cost_tmc=cost_tmb / steps)
+            energy_e += choice.cost_tmc[turbines.t, mode_t].sum(0)
+            value_tm, cost_tme = value_tm + choice.value_tm, cost_tme + choice.cost_tmc
+    mean = choice._replace(value_tm=value_tm / steps, cost_tmc=cost_tme / steps)
     print(
         f"  {len(seconds)} steps: 99th percentile {np.percentile(seconds, 99):.3f} s, "
         f"slowest {max(seconds):.2f} s; "
         f"the hour yields {1 - power_kw / steps / relax(mean).value:.2%} less than its linear bound, "
-        f"and fills the fullest budget to {(energy_b / steps / choice.room_c).max():.2%}"
+        f"and fills the fullest budget to {(energy_e / steps / choice.room_c).max():.2%}"
     )
 
 

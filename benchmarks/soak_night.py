@@ -15,7 +15,6 @@ from connectors.channel import Raw
 from connectors.field.turbine_screen import TurbineScreen
 from controller.decision.step import Controller
 from model.acoustics.farm import ENFORCED
-from model.rating.limits import limit_db
 from model.rating.rated_period import RatedPeriod
 from model.records.alarm import AlarmEvent
 from model.records.decision import Order
@@ -183,7 +182,7 @@ class Night:
 
     def _rate(self, start_s: float) -> Hour:
         site, control, end_s = self.site, self.site.control, start_s + HOUR_S
-        limit_r = np.array([limit_db(site, receiver, "night") for receiver in site.receivers])
+        limit_r = np.array(self._controller.budgets.criteria.by_name["night"].limits_db)
         kinds = ENFORCED[site.rules.corrections.use]
         levels_db = [self.farm.truth.levels_db(self._controller.acoustics, k, start_s, end_s) for k in kinds]
         true_db_r = np.max(levels_db, axis=0)

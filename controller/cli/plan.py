@@ -25,8 +25,8 @@ def command(
 ) -> None:
     """Find the best fixed night plan, and the fallback modes to program in the turbines."""
     from controller.decision.budgets import Budgets
-    from controller.decision.fixed_plans import fixed_plan, suggested_fallback
     from controller.decision.mode_table import mode_table
+    from controller.decision.planning.fixed_plans import fixed_plan, suggested_fallback
     from controller.studies.planning import night_power_stm
     from controller.studies.table_file import table_text
     from dashboards.columns import aligned
@@ -65,7 +65,7 @@ def command(
     ]
     print("\n".join(aligned(rows)))
     wind = "the files' wind" if files else "a Weibull wind (8 m/s scale, shape 2)"
-    levels = " and ".join(f"{kind}_db" for kind in budgets.enforced).replace(
+    levels = " and ".join(f"{kind}_db" for kind in budgets.criteria.enforced_kinds).replace(
         "assured_db", "expected_db with the surcharge"
     )
     print(f"\nThe fixed plan holds {levels} within the limits at any wind.")

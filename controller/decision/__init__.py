@@ -1,1 +1,1 @@
-"""The pure core: from a state and a snapshot to the next state and a decision."""
+"""What to command in each cycle, without I/O and without a clock. Start reading at `step.py`."""

@@ -5,90 +5,94 @@ from datetime import datetime
 
 import numpy as np
 
-from controller.decision.alarms import Board
 from controller.decision.budgets import Budgets
-from controller.decision.conduct import Conduct
-from controller.decision.ledger import Ledger
-from controller.decision.observation import Observation
-from controller.decision.safeguards import Safeguards
-from model.arrays import Floats
-from model.rating.periods import HOUR_S
+from controller.decision.state import LastStep, State
+from controller.decision.turbines.ceiling import Ceiling
+from controller.decision.turbines.profile import Profiles
+from controller.decision.turbines.state import TurbineState
+from model.arrays import Bools
+from model.rating.calendars import HOUR_S
 from model.rating.rated_period import RatedPeriod
 from model.records.alarm import Fault
-from model.records.snapshot import Reading
-from model.turbines import UNKNOWN, Turbines
+from model.turbines import UNKNOWN
 
 Lingering = tuple[Fault, float]
 
 # Bat and shadow controls stop and start a turbine many times in a row.
 _EXTERNAL_STOP_LINGER_S = 600.0
+# What rounding can add to a sum that fits exactly.
+FULL = 1 + 1e-9
 
 
-def receiver_faults(
-    budgets: Budgets, ledger: Ledger, closed: Sequence[RatedPeriod], spare_c: Floats | None, linger_s: float
-) -> Iterator[Lingering]:
-    for period in closed:
-        for level in period.levels if period.kind == "night" else ():
-            if level.exceeded:
-                start = datetime.fromtimestamp(period.start_s, budgets.site.zone)
-                text = (
-                    f"{level.receiver} had {level.rated_db:.2f} dB from {start:%Y-%m-%d %H:%M}; "
-                    f"its limit is {level.limit_db:g} dB."
-                )
-                yield Fault("limit_exceeded", level.receiver, text, "critical"), HOUR_S
-    if ledger.period.night and ledger.unknown_b.any():
-        text = (
-            "How much of this period's budget is spent is not known: a backup was restored, a receiver is "
-            "new, or a turbine was not in its fallback. That time counts at its loudest."
-        )
-        yield Fault("past_unknown", "period", text), 0
-    if spare_c is None or spare_c.min() >= 0:
-        return
-    if ledger.period.night:
-        over_b = ledger.heard_b[: budgets.count] > budgets.limit_b[: budgets.count] * ledger.period.length_s
-        for name in dict.fromkeys(map(budgets.receiver_of, np.flatnonzero(over_b).tolist())):
-            text = f"{name} has had more than its limit allows for the whole of this period."
-            yield Fault("limit_exceeded", name, text, "critical"), 0
-    for name in dict.fromkeys(map(budgets.receiver_of, np.flatnonzero(spare_c < 0).tolist())):
-        text = f"The limit at {name} is at risk: in strong wind, no choice of modes is sure to hold it."
-        yield Fault("limit_at_risk", name, text, "critical"), linger_s
+class Faults:
+    def __init__(self, budgets: Budgets, profiles: Profiles) -> None:
+        self._budgets, self._profiles, self._site = budgets, profiles, budgets.site
 
+    def of(self, state: State, step: LastStep, rated: Sequence[RatedPeriod]) -> Iterator[Lingering]:
+        """`state` is the one after the step, with the alarms from before it."""
+        yield from self._of_periods(rated)
+        yield from self._of_budgets(state, step)
+        yield from self._of_turbines(state, step)
+        yield from ((fault, 0.0) for fault in step.seen.snapshot.faults)
 
-def external_stops(
-    turbines: Turbines, readings: Sequence[Reading], conducts: Sequence[Conduct]
-) -> Iterator[Lingering]:
-    for name, reading, conduct in zip(turbines.names, readings, conducts, strict=True):
-        if conduct.condition == "external_stop" or (reading.external_stop and conduct.condition != "stale"):
-            text = f"{name} has been stopped by another system. quietwind will not start it."
-            yield Fault("external_stop", name, text), _EXTERNAL_STOP_LINGER_S
+    def _of_periods(self, rated: Sequence[RatedPeriod]) -> Iterator[Lingering]:
+        for period in rated:
+            for level in period.levels if self._budgets.criteria.by_name[period.kind].enforced else ():
+                if level.exceeded:
+                    start = datetime.fromtimestamp(period.start_s, self._site.zone)
+                    text = (
+                        f"{level.receiver} had {level.rated_db:.2f} dB from {start:%Y-%m-%d %H:%M}; "
+                        f"its limit is {level.limit_db:g} dB."
+                    )
+                    yield Fault("limit_exceeded", level.receiver, text, "critical"), HOUR_S
 
+    def _of_budgets(self, state: State, step: LastStep) -> Iterator[Lingering]:
+        if any(not account.complete and account.unknown_e.any() for account in state.ledger.enforced):
+            text = (
+                "How much of this period's budget is spent is not known: a backup was restored, a receiver "
+                "is new, or a turbine was not in its fallback. That time counts at its loudest."
+            )
+            yield Fault("past_unknown", "period", text), 0
+        if step.reserved_c is None or step.reserved_c.max() <= FULL:
+            return
+        for account in state.ledger.enforced:
+            over_e = account.heard_e > self._budgets.allowance_e(account.group, account.period)
+            for name in self._receivers(over_e[: self._budgets.count]):
+                text = f"{name} has had more than its limit allows for the whole of this period."
+                yield Fault("limit_exceeded", name, text, "critical"), 0
+        for name in self._receivers(step.reserved_c > FULL):
+            text = f"The limit at {name} is at risk: in strong wind, no choice of modes is sure to hold it."
+            yield Fault("limit_at_risk", name, text, "critical"), self._profiles.exposure_s
 
-def above_permitted(safeguards: Safeguards, t: int, mode: int | None, conduct: Conduct) -> bool:
-    if mode is None or mode == UNKNOWN or conduct.condition == "external_stop":
-        return False
-    return not safeguards.permitted_tm[t, mode]
-
-
-def turbine_faults(
-    turbines: Turbines,
-    safeguards: Safeguards,
-    seen: Observation,
-    conducts: Sequence[Conduct],
-    night: bool,
-    starting: bool,
-    board: Board,
-) -> Iterator[Lingering]:
-    """While the service is `starting`, data have not had the time to arrive."""
-    for t, (name, mode, conduct) in enumerate(zip(turbines.names, seen.modes, conducts, strict=True)):
-        if mode is None and (not starting or ("stale", name) in board):
-            text = f"{name} has sent no data for more than {turbines.site.control.stale_after_s:g} s."
-            yield Fault("stale", name, text, "critical"), 0
-        elif mode is not None and conduct.condition == "not_following":
+    def _of_turbines(self, state: State, step: LastStep) -> Iterator[Lingering]:
+        turbines, stale_after_s = self._budgets.turbines, self._site.control.stale_after_s
+        # While the service starts, data have not had the time to arrive.
+        starting = state.time_s < step.awake_s + stale_after_s
+        for t, (name, mode, turbine) in enumerate(
+            zip(turbines.names, step.seen.modes, state.turbines, strict=True)
+        ):
+            if mode is None:
+                if not starting or ("stale", name) in state.board:
+                    text = f"{name} has sent no data for more than {stale_after_s:g} s."
+                    yield Fault("stale", name, text, "critical"), 0
+                continue
             reported = turbines.mode_name[t].get(mode, "an unknown mode")
-            text = f"{name} reports {reported} and does not follow its command; it gets no heartbeat."
-            yield Fault("not_following", name, text, "critical"), safeguards.each[t].exposure_s
-        if night and mode is not None and above_permitted(safeguards, t, mode, conduct):
-            ceiling = turbines.site.turbines[t].loudest_night_mode
-            running = turbines.mode_name[t][mode]
-            text = f"{name} is in {running}, but at night the permit allows at most {ceiling}."
-            yield Fault("mode_not_permitted", name, text, "critical"), 0
+            if turbine.condition == "not_following":
+                text = f"{name} reports {reported} and does not follow its command; it gets no heartbeat."
+                yield Fault("not_following", name, text, "critical"), self._profiles.each[t].exposure_s
+            if above_permitted(step.proposal.bounds.ceiling, t, mode, turbine):
+                ceiling = self._site.turbines[t].loudest_night_mode
+                text = f"{name} is in {reported}, but at night the permit allows at most {ceiling}."
+                yield Fault("mode_not_permitted", name, text, "critical"), 0
+            if turbine.condition == "external_stop" or step.seen.snapshot.readings[t].external_stop:
+                text = f"{name} has been stopped by another system. quietwind will not start it."
+                yield Fault("external_stop", name, text), _EXTERNAL_STOP_LINGER_S
+
+    def _receivers(self, chosen_c: Bools) -> dict[str, None]:
+        return dict.fromkeys(map(self._budgets.receiver_of, np.flatnonzero(chosen_c).tolist()))
+
+
+def above_permitted(ceiling: Ceiling, t: int, mode: int | None, turbine: TurbineState) -> bool:
+    if ceiling.dusk_s is not None or mode is None or mode == UNKNOWN or turbine.condition == "external_stop":
+        return False
+    return not ceiling.permitted_tm[t, mode]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from controller.decision.budgets import Budgets
-from controller.decision.fixed_plans import fixed_plan, plannable_tm, solve_plan
-from controller.decision.optimiser import Choice
+from controller.decision.planning.fixed_plans import fixed_plan, plannable_tm, solve_plan
+from controller.decision.planning.optimiser import Choice
 from model.arrays import Floats, Ints
 from model.turbines import Turbines
 
@@ -45,8 +45,8 @@ class ModeTable(NamedTuple):
 
 def mode_table(budgets: Budgets, value_stm: Floats) -> ModeTable:
     """`value_stm` is each mode's yield in an even number of sectors, the first centred on north."""
-    turbines = budgets.acoustics.turbines
-    if budgets.enforced == ("permit",):
+    turbines = budgets.turbines
+    if budgets.criteria.enforced_kinds == ("permit",):
         value_stm = value_stm.sum(0, keepdims=True)
     sectors, allowed_tm = len(value_stm), plannable_tm(budgets)
     width_deg = 360 / sectors
@@ -56,14 +56,14 @@ def mode_table(budgets: Budgets, value_stm: Floats) -> ModeTable:
         for turbine in turbines.site.turbines
     )
     sample_w = np.arange(0, top_ms + 2 * _WIND_MARGIN_MS + 1, _SAMPLE_MS)
-    loudest_stmb = np.array([_loudest_tmb(budgets, left, width_deg, np.nan) for left in left_s])
-    plan_st = _sector_plans(budgets, loudest_stmb, value_stm)
+    loudest_stme = np.array([_loudest_tme(budgets, left, width_deg, np.nan) for left in left_s])
+    plan_st = _sector_plans(budgets, loudest_stme, value_stm)
 
     rows: list[tuple[list[float], list[float], Ints]] = []
-    for left, plan_t, loudest_tmb in zip(left_s, plan_st, loudest_stmb, strict=True):
-        share_t1b = loudest_tmb[turbines.t, plan_t, None]
+    for left, plan_t, loudest_tme in zip(left_s, plan_st, loudest_stme, strict=True):
+        share_t1e = loudest_tme[turbines.t, plan_t, None]
         within_wtm = np.array(
-            [(_loudest_tmb(budgets, left, width_deg, v) <= share_t1b).all(2) for v in sample_w]
+            [(_loudest_tme(budgets, left, width_deg, v) <= share_t1e).all(2) for v in sample_w]
         )
         sector = [float(left % 360), float((left + width_deg) % 360 or 360)]
         for slowest in range(int(top_ms) + 2):
@@ -84,9 +84,9 @@ def mode_table(budgets: Budgets, value_stm: Floats) -> ModeTable:
     return ModeTable(*(np.array(column) for column in zip(*rows, strict=True)))
 
 
-def _sector_plans(budgets: Budgets, loudest_stmb: Floats, value_stm: Floats) -> Ints:
+def _sector_plans(budgets: Budgets, loudest_stme: Floats, value_stm: Floats) -> Ints:
     """Every second sector's plan holds in its neighbours too. Those then take what fits beside both."""
-    t, sectors = budgets.acoustics.turbines.t, len(value_stm)
+    t, sectors = budgets.turbines.t, len(value_stm)
     anywhere_t = fixed_plan(budgets, value_stm.sum(0))
     plan_st = np.tile(anywhere_t, (sectors, 1))
     if sectors == 1:
@@ -96,13 +96,13 @@ def _sector_plans(budgets: Budgets, loudest_stmb: Floats, value_stm: Floats) -> 
     for s in (*range(0, sectors, 2), *range(1, sectors, 2)):
         beside = [s - 1, (s + 1) % sectors]
         if s % 2 == 0:
-            costs = [loudest_stmb[[s, *beside]].max(0)]
+            costs = [loudest_stme[[s, *beside]].max(0)]
         else:
             costs = [
-                np.maximum(loudest_stmb[s], loudest_stmb[other, t, plan_st[other], None]) for other in beside
+                np.maximum(loudest_stme[s], loudest_stme[other, t, plan_st[other], None]) for other in beside
             ]
         mode_t = solve_plan(
-            Choice(value_stm[s], np.concatenate(costs, 2), np.tile(budgets.rate_b, len(costs)), allowed_tm)
+            Choice(value_stm[s], np.concatenate(costs, 2), np.tile(budgets.rate_e, len(costs)), allowed_tm)
         )
         if mode_t is None:
             return np.tile(anywhere_t, (sectors, 1))
@@ -110,15 +110,15 @@ def _sector_plans(budgets: Budgets, loudest_stmb: Floats, value_stm: Floats) -> 
     return plan_st
 
 
-def _loudest_tmb(budgets: Budgets, left_deg: float, width_deg: float, wind_ms: float) -> Floats:
-    turbines = budgets.acoustics.turbines
+def _loudest_tme(budgets: Budgets, left_deg: float, width_deg: float, wind_ms: float) -> Floats:
+    turbines = budgets.turbines
     offset_t = np.array([turbine.yaw_offset_deg for turbine in turbines.site.turbines])
     facing_y = np.arange(left_deg - _SAMPLE_DEG, left_deg + width_deg + 2 * _SAMPLE_DEG, _SAMPLE_DEG)
     unknown = np.array(np.nan)
     mode_m1, yaw_y1t = np.arange(turbines.stop + 1)[:, None], facing_y[:, None, None] - offset_t
     wind_y1t = np.full_like(yaw_y1t, wind_ms)
-    energy_ymtb = budgets.energy(mode_m1, wind_y1t, yaw_y1t, unknown, (np.nan, np.nan), enforced_only=True)
-    return energy_ymtb.max(0).swapaxes(0, 1)
+    energy_ymte = budgets.energy(mode_m1, wind_y1t, yaw_y1t, unknown, (np.nan, np.nan), enforced_only=True)
+    return energy_ymte.max(0).swapaxes(0, 1)
 
 
 def _peak_db_m(turbines: Turbines, t: int) -> Floats:

@@ -1,6 +1,5 @@
-"""The controller's memory as JSON values, by names, so that it outlives the process and the site file."""
+"""The controller's state as JSON values, by names, so that it outlives the process and the site file."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
@@ -9,161 +8,148 @@ import numpy as np
 
 from controller.decision.alarms import Standing
 from controller.decision.budgets import Budgets
-from controller.decision.conduct import Conduct, first_conduct
+from controller.decision.guarantee.ledger import Account, Bookkeeper, Ledger
 from controller.decision.identity import match, receiver_marks, turbine_marks
-from controller.decision.ledger import Bookkeeper, Ledger
-from controller.decision.safeguards import Safeguard, Safeguards
-from controller.decision.state import Memory, State
-from model.errors import InputError
-from model.rating.periods import Period
+from controller.decision.saved_formats import FORMAT, upgraded
+from controller.decision.state import State
+from controller.decision.turbines.profile import Profile, Profiles
+from controller.decision.turbines.state import (
+    Command,
+    Condition,
+    OtherModes,
+    Setback,
+    TurbineState,
+    first_state,
+)
+from model.rating.calendars import Period
+from model.rating.rated_period import RatedPeriod
 from model.records.alarm import AlarmEvent
 from model.site.site import Site
 from model.turbines import UNKNOWN
 
-FORMAT = 2
-_FLAGS = ("own_stop", "foreign_stop", "signalled")
+Saved = Mapping[str, Any]
+
+_TALLIES = ("charged_e", "heard_e", "unknown_e")
 _COUNTS = ("complete", "unseen_s", "away_s", "lately_unseen_s")
-_TIMES = ("changed_s", "switched_s", "failed_s", "retry_s")
 
 
-def save(budgets: Budgets, safeguards: Safeguards, books: Bookkeeper, state: State) -> dict[str, Any]:
-    if state.memory is None:
+def save(budgets: Budgets, state: State) -> dict[str, Any]:
+    if not state.turbines:
         return {"format": FORMAT}
-    ledger, conducts, board = state.memory
-    turbines = budgets.acoustics.turbines
-    # No later sample will say what happened after the last one.
-    doubt_b = books.doubt_b(state.moment.seen, conducts, ledger) if state.moment else 0
-    lost_b = books.doubt_b(state.moment.seen, conducts, ledger, books.gap_s) if state.moment else 0
-    tallies = {
-        "charged": ledger.charged_b + doubt_b,
-        "heard": ledger.heard_b + lost_b,
-        "unknown": ledger.unknown_b,
-        "loudest": budgets.loudest_tmb[:, UNKNOWN].sum(0),
-    }
+    site, kinds = budgets.site, budgets.criteria.kinds
+
+    def by_kind(energy_e: Any) -> dict[str, list[float]]:
+        return dict(zip(kinds, energy_e.reshape(len(kinds), -1).tolist(), strict=True))
+
     return {
         "format": FORMAT,
         "time_s": state.time_s,
+        "booked_s": state.ledger.time_s,
         "from_copy": state.from_copy,
-        "booked_s": ledger.time_s,
-        "period": list(ledger.period),
-        **{key: getattr(ledger, key) for key in _COUNTS},
-        "enforce": budgets.site.control.operation == "enforce",
-        "receivers": receiver_marks(budgets.site),
-        **{
-            key: dict(zip(budgets.kinds, energy_b.reshape(len(budgets.kinds), -1).tolist(), strict=True))
-            for key, energy_b in tallies.items()
+        "enforce": site.control.operation == "enforce",
+        "receivers": receiver_marks(site),
+        "loudest": by_kind(budgets.loudest_tme[:, UNKNOWN].sum(0)),
+        "accounts": {
+            account.group.name: {"period": account.period}
+            | {key: by_kind(getattr(account, key)) for key in _TALLIES}
+            | {key: getattr(account, key) for key in _COUNTS}
+            for account in state.ledger.accounts
+            if account.gone_s(state.ledger.time_s)
         },
         "turbines": [
-            _save_conduct(conduct, names) | {"marks": marks}
-            for marks, conduct, names in zip(
-                turbine_marks(budgets.site), conducts, turbines.mode_name, strict=True
-            )
+            _save_turbine(*each)
+            for each in zip(state.turbines, budgets.turbines.mode_name, turbine_marks(site), strict=True)
         ],
-        "alarms": [asdict(alarm.raised) | {"until_s": alarm.until_s} for alarm in board.values()],
+        "alarms": [asdict(alarm.raised) | {"until_s": alarm.until_s} for alarm in state.board.values()],
     }
 
 
-def new_names(site: Site, saved: Mapping[str, Any]) -> dict[str, str]:
-    before = [turbine["marks"] for turbine in _upgraded(saved).get("turbines", ())]
-    pairs = ((before[o][1], site.turbines[n].name) for n, o in match(turbine_marks(site), before).items())
-    return {old: new for old, new in pairs if old != new}
-
-
-def restore(budgets: Budgets, safeguards: Safeguards, books: Bookkeeper, saved: Mapping[str, Any]) -> State:
-    saved = _upgraded(saved)
+def restore(budgets: Budgets, profiles: Profiles, books: Bookkeeper, saved: Saved, from_copy: bool) -> State:
+    saved = upgraded(saved)
     if "time_s" not in saved:
         return State()
-    turbines, time_s = budgets.acoustics.turbines, saved["time_s"]
     earlier = match(turbine_marks(budgets.site), [turbine["marks"] for turbine in saved["turbines"]])
-    conducts = tuple(
-        _restore_conduct(
-            saved["turbines"][earlier[t]] if t in earlier else None, saved["enforce"], index, guard, time_s
-        )
-        for t, (index, guard) in enumerate(zip(turbines.mode_index, safeguards.each, strict=True))
+    turbines = tuple(
+        _restore_turbine(saved["turbines"][earlier[t]], saved, budgets.turbines.mode_index[t], profile)
+        if t in earlier
+        else first_state(profile, saved["time_s"])
+        for t, profile in enumerate(profiles.each)
     )
     board = {}
     for entry in saved["alarms"]:
         raised = AlarmEvent(**{key: value for key, value in entry.items() if key != "until_s"})
         board[raised.kind, raised.subject] = Standing(raised, entry["until_s"])
-    fresh = books.open(saved["booked_s"])
-    ledger = _restore_ledger(budgets, saved)
-    current = books.open(max(saved["booked_s"], ledger.period.start_s))
-    if (current.period.start_s, current.period.night) != (ledger.period.start_s, ledger.period.night):
-        # The night has been moved.
-        return State(time_s, Memory(fresh, conducts, board), None, books.abandon(ledger))
-    ledger = ledger._replace(period=current.period, next_period=current.next_period)
-    return State(time_s, Memory(ledger, conducts, board))
+    accounts: list[Account] = []
+    cut_short: list[RatedPeriod] = []
+    for account in books.first(saved["booked_s"]).accounts:
+        if entry := saved["accounts"].get(account.group.name):
+            old = _restore_account(budgets, account._replace(period=Period(*entry["period"])), entry, saved)
+            if old.period.start_s == account.period.start_s:
+                account = old._replace(period=account.period)
+            else:
+                cut_short += books.abandon(old, saved["booked_s"])
+        accounts.append(account)
+    ledger = Ledger(saved["booked_s"], tuple(accounts))
+    return State(
+        saved["time_s"], ledger, turbines, board, None, tuple(cut_short), from_copy or saved["from_copy"]
+    )
 
 
-def _upgraded(saved: Mapping[str, Any]) -> Mapping[str, Any]:
-    if saved["format"] > FORMAT:
-        raise InputError(
-            f"the journal holds the state of a newer quietwind (format {saved['format']})",
-            "Install that version again, or start with another data folder.",
-        )
-    if saved["format"] == FORMAT or "time_s" not in saved:
-        return saved
-    # Format 1 knew turbines and receivers by their names alone.
-    return {
-        **saved,
-        "receivers": [(None, name, None) for name in saved["receivers"]],
-        "turbines": [turbine | {"marks": (None, name, None)} for name, turbine in saved["turbines"].items()],
-        "unknown": {kind: [0.0] * len(saved["receivers"]) for kind in saved["heard"]},
-        "away_s": 0.0,
-        "lately_unseen_s": 0.0,
-    }
+def new_names(site: Site, saved: Saved) -> dict[str, str]:
+    before = [turbine["marks"] for turbine in upgraded(saved).get("turbines", ())]
+    pairs = ((before[o][1], site.turbines[n].name) for n, o in match(turbine_marks(site), before).items())
+    return {old: new for old, new in pairs if old != new}
 
 
-def _restore_ledger(budgets: Budgets, saved: Mapping[str, Any]) -> Ledger:
+def _restore_account(budgets: Budgets, account: Account, entry: Saved, saved: Saved) -> Account:
     """A receiver or a kind of level that is new is charged at the limit, and may have had the loudest."""
-    period, marks = Period(*saved["period"]), receiver_marks(budgets.site)
-    gone_s, shape = max(saved["booked_s"] - period.start_s, 0), (len(budgets.kinds), -1)
-    at_limit_kr = budgets.at_limit_b(period.night).reshape(shape)
-    loudest_kr = budgets.loudest_tmb[:, UNKNOWN].sum(0).reshape(shape)
-    tallies = np.array([at_limit_kr, at_limit_kr, np.maximum(loudest_kr - at_limit_kr, 0)]) * gone_s
+    group, marks, gone = (
+        account.group,
+        receiver_marks(budgets.site),
+        (account.period.start_s, saved["booked_s"]),
+    )
+    at_limit_kr = group.at_limit_kr * group.counted_s(*gone)
+    loudest_kr = budgets.loudest_tme[:, UNKNOWN].sum(0).reshape(at_limit_kr.shape)
+    tallies = np.array(
+        [at_limit_kr, at_limit_kr, np.maximum(loudest_kr * group.weighted_s(*gone) - at_limit_kr, 0)]
+    )
     known_kr = np.zeros(at_limit_kr.shape, dtype=bool)
     for r, old in match(marks, saved["receivers"]).items():
         moved = saved["receivers"][old][0] not in (None, marks[r][0])
-        for k, kind in enumerate(budgets.kinds):
-            if kind in saved["heard"]:
-                nearer = max(loudest_kr[k, r] / saved["loudest"][kind][old], 1) if moved else 1
-                tallies[:, k, r] = [saved[key][kind][old] * nearer for key in ("charged", "heard", "unknown")]
+        for k, kind in enumerate(budgets.criteria.kinds):
+            if kind in entry["heard_e"]:
+                nearer = max(loudest_kr[k, r] / (saved["loudest"][kind][old] or np.inf), 1) if moved else 1
+                tallies[:, k, r] = [entry[key][kind][old] * nearer for key in _TALLIES]
                 known_kr[k, r] = not moved
-    ledger = Ledger(
-        period, period, saved["booked_s"], *tallies.reshape(3, -1), *(saved[key] for key in _COUNTS)
-    )
-    return ledger._replace(complete=ledger.complete and bool(known_kr.all()))
+    fields: dict[str, Any] = dict(zip(_TALLIES, tallies.reshape(len(_TALLIES), -1), strict=True))
+    fields |= {key: entry[key] for key in _COUNTS} | {"complete": entry["complete"] and bool(known_kr.all())}
+    return account._replace(**fields)
 
 
-def _save_conduct(conduct: Conduct, names: Mapping[int, str]) -> dict[str, Any]:
-    return {
-        "commanded": names[conduct.commanded],
-        "written": names.get(conduct.written),
-        "condition": conduct.condition,
-        "heartbeat": conduct.heartbeat,
-        **{key: getattr(conduct, key) for key in _FLAGS},
-        "earlier": [
-            [names.get(mode), until_s if until_s < math.inf else None] for mode, until_s in conduct.earlier
+def _save_turbine(turbine: TurbineState, names: Mapping[int, str], marks: object) -> dict[str, Any]:
+    command = turbine.command
+    return turbine._asdict() | {
+        "marks": marks,
+        "command": command._asdict() | {"mode": names[command.mode], "register": names.get(command.register)},
+        "others": [
+            (names.get(mode), until_s if until_s < np.inf else None)
+            for mode, until_s in turbine.others.ends()
         ],
-    } | {key: getattr(conduct, key) for key in _TIMES if getattr(conduct, key) > -math.inf}
+    }
 
 
-def _restore_conduct(
-    saved: Mapping[str, Any] | None, enforced: bool, index: Mapping[str, int], guard: Safeguard, time_s: float
-) -> Conduct:
-    if saved is None:
-        return first_conduct(guard, time_s)
-    flags = {key: saved[key] for key in _FLAGS}
-    commanded = index.get(saved["commanded"])
-    if not enforced or commanded is None:
-        return first_conduct(guard, time_s)._replace(**flags)
-    earlier = tuple(
-        (index.get(mode, UNKNOWN), math.inf if until_s is None else until_s)
-        for mode, until_s in saved["earlier"]
-    )
-    if not saved["heartbeat"] and commanded != guard.fallback:
+def _restore_turbine(entry: Saved, saved: Saved, index: Mapping[str, int], profile: Profile) -> TurbineState:
+    turbine = first_state(profile, saved["time_s"])
+    turbine = turbine._replace(stopped_by=entry["stopped_by"], external_stop=entry["external_stop"])
+    modes = {key: index.get(entry["command"][key], UNKNOWN) for key in ("mode", "register")}
+    command, others = Command(**entry["command"] | modes), OtherModes()
+    if not saved["enforce"] or command.mode == UNKNOWN:
+        return turbine
+    for mode, until_s in entry["others"]:
+        others = others.plus(index.get(mode, UNKNOWN), until_s)
+    if not command.heartbeat and command.mode != profile.fallback:
         # The fallback has been changed, and only a reading can tell which one the turbine is in.
-        commanded, earlier = guard.fallback, (*earlier, (commanded, math.inf))
-    conduct = Conduct(commanded, saved["condition"], saved["heartbeat"], earlier)
-    times = {key: saved[key] for key in _TIMES if key in saved}
-    return conduct._replace(written=index.get(saved["written"], UNKNOWN), **flags, **times)
+        command, others = command._replace(mode=profile.fallback), others.plus(command.mode, None)
+    setback = entry["setback"] and Setback(*entry["setback"])
+    condition: Condition = "stale" if entry["condition"] == "read_only" else entry["condition"]
+    return turbine._replace(condition=condition, command=command, others=others, setback=setback)

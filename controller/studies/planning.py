@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from controller.decision.fixed_plans import weibull_power_tm
+from controller.decision.planning.fixed_plans import weibull_power_tm
 from model.arrays import Floats
 from model.errors import InputError
 from model.rating.calendars import within

@@ -7,8 +7,10 @@ import numpy as np
 
 from connectors.notify.channels import channel_warnings
 from controller.decision.budgets import Budgets
-from controller.decision.fixed_plans import weibull_power_tm
-from controller.decision.safeguards import Safeguards
+from controller.decision.planning.fallback import Fallbacks, fallbacks_of
+from controller.decision.planning.fixed_plans import weibull_power_tm
+from controller.decision.turbines.ceiling import night_ceiling
+from controller.decision.turbines.profile import Profiles
 from controller.studies.onboarding.draft import EXAMPLE_TYPE
 from model.acoustics.farm import FarmAcoustics
 from model.acoustics.propagation.ioa import unlisted_valleys
@@ -40,15 +42,16 @@ def check_site(site: Site) -> SiteCheck:
         return SiteCheck(warnings=[unusable, *_acoustic_warnings(site)])
     acoustics.turbines.require_power_curves()
     budgets = Budgets(acoustics, enforced_only=True)
-    safeguards = Safeguards(budgets, lagless=False)
-    failures = list(_failures(budgets, safeguards))
+    fallbacks = fallbacks_of(budgets)
+    profiles = Profiles(budgets, fallbacks.mode_t)
+    failures = list(_failures(budgets))
     enforce = site.control.operation == "enforce"
-    unwatched = [site.turbines[t].name for t in safeguards.unwatched]
+    unwatched = [site.turbines[t].name for t in profiles.unwatched]
     return SiteCheck(
         guaranteed=enforce and not failures and not unwatched,
-        statements=list(_statements(budgets, safeguards, enforce and not failures)),
+        statements=list(_statements(budgets, profiles, enforce and not failures)),
         warnings=[
-            *_control_warnings(budgets, safeguards),
+            *_control_warnings(budgets, profiles, fallbacks),
             *_link_warnings(site),
             *_rule_warnings(site),
             *_acoustic_warnings(site),
@@ -57,7 +60,7 @@ def check_site(site: Site) -> SiteCheck:
     )
 
 
-def _statements(budgets: Budgets, safeguards: Safeguards, holds: bool) -> Iterator[str]:
+def _statements(budgets: Budgets, profiles: Profiles, holds: bool) -> Iterator[str]:
     site = budgets.site
     level = {
         "none": "permit_db",
@@ -71,20 +74,20 @@ def _statements(budgets: Budgets, safeguards: Safeguards, holds: bool) -> Iterat
         return
     promise = f"Guaranteed: no {period} exceeds a limit, whatever the wind does"
     conditions = "as long as the signals are true and each turbine follows a command within switch_s"
-    if safeguards.unwatched:
+    if profiles.unwatched:
         yield f"{promise}, while the service runs, {conditions}."
     else:
         yield (
             f"{promise}, even if the service dies, {conditions} and takes its fallback_mode once the "
             "heartbeat has been missing for watchdog_s."
         )
-    reserve_db, receiver = _reserve(budgets, safeguards.fallback_t)
+    reserve_db, receiver = _reserve(budgets, profiles.fallback_t)
     yield f"The fallback modes leave {reserve_db:.2f} dB of reserve at {receiver}, the tightest receiver."
     yield "Not guaranteed: day levels, which are only rated, and that the real level is the calculated one."
 
 
-def _failures(budgets: Budgets, safeguards: Safeguards) -> Iterator[str]:
-    reserve_db, receiver = _reserve(budgets, safeguards.permit_mode_t)
+def _failures(budgets: Budgets) -> Iterator[str]:
+    reserve_db, receiver = _reserve(budgets, night_ceiling(budgets.turbines)[0])
     if budgets.site.control.policy == "permit" and reserve_db < 0:
         yield (
             f"Under policy: permit, the loudest_night_mode settings give {receiver} {-reserve_db:.2f} dB "
@@ -93,30 +96,30 @@ def _failures(budgets: Budgets, safeguards: Safeguards) -> Iterator[str]:
         )
 
 
-def _control_warnings(budgets: Budgets, safeguards: Safeguards) -> Iterator[str]:
+def _control_warnings(budgets: Budgets, profiles: Profiles, fallbacks: Fallbacks) -> Iterator[str]:
     site, turbines = budgets.site, budgets.acoustics.turbines
     if site.control.operation == "monitor":
         yield (
             "operation: monitor guarantees nothing and sends no heartbeat. The turbines' watchdogs must be "
             "disarmed, or the turbines will stay in their fallback modes."
         )
-        if safeguards.refusal:
-            yield f"As it stands, {safeguards.refusal}."
+        if fallbacks.refusal:
+            yield f"As it stands, {fallbacks.refusal}."
     hasty = [
-        turbines.names[t] for t, g in enumerate(safeguards.each) if g.watchdog_s < 2 * site.control.cycle_s
+        turbines.names[t]
+        for t, g in enumerate(profiles.each)
+        if g.watchdog_s and g.watchdog_s < 2 * site.control.cycle_s
     ]
     if hasty:
         yield f"watchdog_s of {_names(hasty)} is under two cycles, so the least delay brings the fallback."
-    if safeguards.assumed:
-        names = _names([turbines.names[t] for t in safeguards.assumed])
+    if fallbacks.assumed:
+        names = _names([turbines.names[t] for t in fallbacks.assumed])
         yield f"enforce needs a fallback_mode for {names}; `quietwind plan` suggests one."
-    if safeguards.unwatched:
-        t = safeguards.unwatched
+    if profiles.unwatched:
+        t = profiles.unwatched
         power_tm = weibull_power_tm(turbines)
-        loss = 1 - power_tm[t, safeguards.fallback_t[t]].sum() / max(power_tm[t, 0].sum(), 1e-9)
-        ceilings = _names(
-            [f"{turbines.names[i]} {turbines.mode_name[i][safeguards.fallback_t[i]]}" for i in t]
-        )
+        loss = 1 - power_tm[t, profiles.fallback_t[t]].sum() / max(power_tm[t, 0].sum(), 1e-9)
+        ceilings = _names([f"{turbines.names[i]} {turbines.mode_name[i][profiles.fallback_t[i]]}" for i in t])
         yield (
             f"Without watchdog_s the night's ceiling is the fixed plan ({ceilings}). That costs {loss:.1%} "
             "of these turbines' night energy in a Weibull wind, and none of it is won back. Not covered: a "
@@ -207,8 +210,8 @@ def _acoustic_warnings(site: Site) -> Iterator[str]:
 
 
 def _reserve(budgets: Budgets, mode_t: Ints) -> tuple[float, str]:
-    load_b = budgets.loudest_tmb[np.arange(len(mode_t)), mode_t].sum(0) / budgets.rate_b
-    return -float(to_db(load_b.max())), budgets.receiver_of(int(load_b.argmax()))
+    load_e = budgets.loudest_tme[np.arange(len(mode_t)), mode_t].sum(0) / budgets.rate_e
+    return -float(to_db(load_e.max())), budgets.receiver_of(int(load_e.argmax()))
 
 
 def _names(names: list[str]) -> str:

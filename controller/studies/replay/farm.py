@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from controller.decision.step import Controller
+from controller.studies.replay.shortcuts import ReplayController
 from controller.studies.replay.steps import Steps
 from model.arrays import Floats, Ints
 from model.records.snapshot import Reading, Shear, Snapshot
@@ -20,7 +20,7 @@ def delays(turbines: Turbines, step_s: float) -> list[int]:
     ]
 
 
-def drive(controller: Controller, steps: Steps, power_itm: Floats, start_t: Ints) -> tuple[Ints, Ints]:
+def drive(controller: ReplayController, steps: Steps, power_itm: Floats, start_t: Ints) -> tuple[Ints, Ints]:
     """The active and the commanded modes, each [n, T], from turbines that begin in `start_t`."""
     turbines = controller.turbines
     delay_t = delays(turbines, steps.step_s)
@@ -32,7 +32,7 @@ def drive(controller: Controller, steps: Steps, power_itm: Floats, start_t: Ints
     active_nt[:] = commanded_nt[:] = start_t
     switches = set()
 
-    state, shown_row = controller.start(), -1
+    state, shown_row, shown, steady_s = controller.start(), -1, None, -math.inf
     readings: tuple[Reading, ...] = ()
     commanded = tuple(names[mode] for names, mode in zip(turbines.mode_name, start_t.tolist(), strict=True))
     for n, (time_s, row) in enumerate(zip(steps.time_s_n.tolist(), steps.row_n.tolist(), strict=True)):
@@ -43,7 +43,14 @@ def drive(controller: Controller, steps: Steps, power_itm: Floats, start_t: Ints
             powers = _known(power_itm[row, turbines.t, active_nt[n]])
             signals = zip(modes, winds[row], powers, yaws[row], rpms[row], strict=True)
             shown_row, readings = row, tuple(Reading(None, *values) for values in signals)
-        state, decision = controller.step(state, Snapshot(time_s, readings, shears[row]))
+        if time_s < steady_s and shown == (readings, shears[row]):
+            continue
+        if shown:
+            # The steps in between would have confirmed the last commands.
+            state = state._replace(time_s=time_s - steps.step_s)
+        shown = readings, shears[row]
+        state, decision = controller.step(state, Snapshot(time_s, *shown))
+        steady_s = controller.steady_until(state)
         if decision.commanded != commanded:
             for t, (before, name) in enumerate(zip(commanded, decision.commanded, strict=True)):
                 if name != before:

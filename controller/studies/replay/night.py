@@ -7,13 +7,14 @@ import numpy as np
 
 from controller.decision.budgets import Budgets
 from controller.decision.mode_table import ModeTable
-from controller.decision.step import Controller
 from controller.studies.replay.farm import delays, drive
 from controller.studies.replay.hints import hinted_modes
+from controller.studies.replay.shortcuts import ReplayController
 from controller.studies.replay.steps import Steps, power_by_mode, with_turbulence
 from controller.studies.replay.trace import Trace, packed_rows, rate, trace_of
 from model.arrays import Floats, Ints
-from model.rating.periods import Period, within
+from model.rating.calendars import Period, within
+from model.rating.criterion import CriterionGroup
 from model.rating.rated_period import RatedPeriod
 from model.turbines import UNKNOWN
 
@@ -42,15 +43,21 @@ class Played(NamedTuple):
 @dataclass(frozen=True)
 class Player:
     budgets: Budgets
-    controller: Controller | None
+    calendar: str
+    """The name of the one whose periods are played."""
+    controller: ReplayController | None
     """None rates what was recorded."""
     extra_columns: bool
     hints: bool = False
     table: ModeTable | None = None
     turbulence: float = 0.0
 
+    @property
+    def group(self) -> CriterionGroup:
+        return self.budgets.criteria.by_name[self.calendar]
+
     def play(self, night: Night) -> Played:
-        turbines, steps = self.budgets.acoustics.turbines, night.steps
+        turbines, steps = self.budgets.turbines, night.steps
         if self.controller is None:
             mode_nt = steps.mode_it[steps.row_n]
             trace = trace_of(steps, mode_nt, np.full_like(mode_nt, UNKNOWN), None)
@@ -65,18 +72,18 @@ class Player:
         if self.turbulence:
             steps = with_turbulence(steps, turbines, self.turbulence, seed=0)
         power_itm = power_by_mode(steps, turbines)
-        safeguards = self.controller.safeguards
+        profiles = self.controller.profiles
         # By day a turbine runs unrestricted. Where the files begin at night, it is found in its fallback.
         in_fallback_t = [
-            guard.read_only or steps.time_s_n[0] >= night.periods[0].start_s for guard in safeguards.each
+            each.read_only or steps.time_s_n[0] >= night.periods[0].start_s for each in profiles.each
         ]
-        start_t = np.where(in_fallback_t, safeguards.fallback_t, 0)
+        start_t = np.where(in_fallback_t, profiles.fallback_t, 0)
         trace = trace_of(steps, *drive(self.controller, steps, power_itm, start_t), power_itm)
         played = self._tally(trace, night, power_itm)
         return played if self.table is None else self._with_table(played, self.table, steps, night, power_itm)
 
     def _tally(self, trace: Trace, night: Night, power_itm: Floats | None) -> Played:
-        turbines = self.budgets.acoustics.turbines
+        turbines = self.budgets.turbines
         seconds_j = trace.seconds_in(night.periods).sum(0)
         shown_n = within(night.periods, trace.time_s_n)
         mode_nt = trace.mode_jt[trace.run_n]
@@ -85,7 +92,7 @@ class Player:
         if power_itm is not None:
             by_mode_tm = np.einsum("j,jtm->tm", seconds_j, np.nan_to_num(power_itm[trace.row_j]))
         return Played(
-            periods=rate(self.budgets, trace, night.periods),
+            periods=rate(self.budgets, self.group, trace, night.periods),
             packed_trace=packed_rows(turbines, trace, shown_n, self.extra_columns),
             energy=_energy(trace, seconds_j),
             mode_changes=int(changed_nt[shown_n[1:] & shown_n[:-1]].sum()),
@@ -96,18 +103,18 @@ class Player:
     def _with_table(
         self, played: Played, table: ModeTable, steps: Steps, night: Night, power_itm: Floats
     ) -> Played:
-        turbines = self.budgets.acoustics.turbines
+        turbines = self.budgets.turbines
         commanded_nt = table.modes(turbines, steps.wind_ms_it, steps.yaw_deg_it)[steps.row_n]
         earlier_nt = np.maximum(np.arange(len(commanded_nt))[:, None] - delays(turbines, steps.step_s), 0)
         trace = trace_of(steps, commanded_nt[earlier_nt, turbines.t], commanded_nt, power_itm)
-        rated = rate(self.budgets, trace, night.periods)
+        rated = rate(self.budgets, self.group, trace, night.periods)
         return played._replace(
             table_energy=_energy(trace, trace.seconds_in(night.periods).sum(0)),
             table_exceeded=sum(any(level.exceeded for level in period.levels) for period in rated),
         )
 
     def _mode_seconds(self, mode_jt: Ints, seconds_j: Floats) -> Floats:
-        turbines = self.budgets.acoustics.turbines
+        turbines = self.budgets.turbines
         seconds_tm = np.zeros((len(turbines.t), turbines.stop + 2))
         np.add.at(seconds_tm, (turbines.t, mode_jt), seconds_j[:, None])
         return seconds_tm

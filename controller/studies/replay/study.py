@@ -9,19 +9,21 @@ from typing import BinaryIO
 import numpy as np
 
 from controller.decision.budgets import Budgets
-from controller.decision.fixed_plans import fixed_plan, plannable_tm, quietest_plan
 from controller.decision.mode_table import ModeTable
-from controller.decision.safeguards import Safeguards
-from controller.decision.step import Controller
+from controller.decision.planning.fallback import fallbacks_of
+from controller.decision.planning.fixed_plans import fixed_plan, plannable_tm, quietest_plan
+from controller.decision.turbines.profile import Profiles
 from controller.studies.replay.night import Night, Played, Player
 from controller.studies.replay.processes import cores, play_in_processes
+from controller.studies.replay.shortcuts import ReplayController
 from controller.studies.replay.steps import Shears, cut
 from controller.studies.replay.trace import packed_header, rate, trace_of
 from model.acoustics.farm import FarmAcoustics
 from model.acoustics.shear import MastSeries, shear_of_recording
 from model.arrays import Floats, Ints
 from model.errors import InputError, SiteError
-from model.rating.periods import Calendar, Period
+from model.rating.calendars import Period
+from model.rating.criterion import CriterionGroup
 from model.rating.rated_period import RatedPeriod
 from model.records.recording import Recording
 from model.records.replay import ReplayResult
@@ -48,9 +50,11 @@ class Replay:
     def __init__(self, site: Site, recording: Recording, options: Options) -> None:
         self._recording, self._options = recording, options
         self._shears = Shears(*shear_of_recording(site, recording, options.mast)[:2])
-        self._calendar = Calendar(site)
         self._budgets = Budgets(FarmAcoustics(site))
-        self._turbines = self._budgets.acoustics.turbines
+        self._turbines = self._budgets.turbines
+        self._played, *others = sorted(
+            self._budgets.groups, key=lambda g: (not g.enforced, not g.calendar.night)
+        )
         self._assumptions: list[str] = []
         self._step_s = options.step_s
         controller, self._lead_s = None, 0.0
@@ -62,24 +66,25 @@ class Replay:
                     "The files name no modes, so each turbine is rated in its loudest one."
                 )
         else:
-            controller = Controller(self._enforcing(site), replay=True)
-            lead_s = 2 * controller.safeguards.exposure_s + site.control.min_dwell_s
+            controller = ReplayController(self._enforcing(site))
+            lead_s = 2 * controller.profiles.exposure_s + site.control.min_dwell_s
             self._lead_s = -(-lead_s // self._step_s) * self._step_s
         rules = site.rules.corrections
         sheared = rules.use != "none" and bool({"refraction", "stability"} & set(rules.terms))
         self._player = Player(
             self._budgets,
+            self._played.name,
             controller,
             extra_columns=sheared or recording.rotor_rpm_nt is not None,
             hints=options.as_recorded and recording.mode_nt is None and bool(self._turbines.rated_kw_t.all()),
             table=options.table,
             turbulence=options.turbulence,
         )
-        periods = list(self._calendar.periods_within(recording.start_s, recording.end_s))
-        self._days = [period for period in periods if not period.night]
-        self.nights = self._group([period for period in periods if period.night])
+        span = recording.start_s, recording.end_s
+        self._days = [(group, period) for group in others for period in group.calendar.periods_within(*span)]
+        self.nights = self._group(list(self._played.calendar.periods_within(*span)))
         if not self.nights:
-            start, end = (datetime.fromtimestamp(s, site.zone) for s in (recording.start_s, recording.end_s))
+            start, end = (datetime.fromtimestamp(s, site.zone) for s in span)
             raise InputError(
                 f"the files, from {start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}, "
                 "hold no whole rating period of a night",
@@ -115,7 +120,7 @@ class Replay:
             end_s=self._recording.end_s,
             nights=sum(map(self._share_of_night, periods)),
             periods=periods,
-            days=tuple(map(self._rate_day, self._days)),
+            days=tuple(self._rate_day(*day) for day in self._days),
             energy_mwh={key: float(value) / _KWS_PER_MWH for key, value in energy.items()},
             fixed_plan=plan,
             mode_changes=sum(night.mode_changes for night in nights),
@@ -139,17 +144,17 @@ class Replay:
     def _enforcing(self, site: Site) -> Site:
         """The site as it is replayed: enforcing, at the replay's step, with a fallback for each watchdog."""
         turbines, stated = self._turbines, list(site.turbines)
-        safeguards = Safeguards(self._budgets, lagless=True)
-        for t in safeguards.assumed:
+        fallbacks = fallbacks_of(self._budgets)
+        for t in fallbacks.assumed:
             stated[t] = stated[t].model_copy(
-                update={"fallback_mode": turbines.mode_name[t][safeguards.fallback_t[t]]}
+                update={"fallback_mode": turbines.mode_name[t][fallbacks.mode_t[t]]}
             )
-        if safeguards.assumed:
-            modes = ", ".join(f"{stated[t].name} {stated[t].fallback_mode}" for t in safeguards.assumed)
+        if fallbacks.assumed:
+            modes = ", ".join(f"{stated[t].name} {stated[t].fallback_mode}" for t in fallbacks.assumed)
             self._assumptions.append(
                 f"No fallback_mode is stated, so the suggested ones are assumed: {modes}."
             )
-        if safeguards.unwatched and site.control.policy == "budget":
+        if Profiles(self._budgets, fallbacks.mode_t).unwatched and site.control.policy == "budget":
             self._assumptions.append(
                 "A turbine without watchdog_s is never louder than in the best fixed plan."
             )
@@ -176,7 +181,7 @@ class Replay:
 
     def _cut(self, periods: list[Period]) -> Night:
         start_s = periods[0].start_s
-        if not self._calendar.period_at(start_s - 1).night:
+        if self._played.period_at(start_s - 1).start_s >= start_s:
             start_s -= self._lead_s
         return Night(cut(self._recording, self._shears, start_s, periods[-1].end_s, self._step_s), periods)
 
@@ -190,16 +195,16 @@ class Replay:
             return
         yield from play_in_processes(self._player, nights, processes)
 
-    def _rate_day(self, day: Period) -> RatedPeriod:
+    def _rate_day(self, group: CriterionGroup, day: Period) -> RatedPeriod:
         step_s = (
             self._step_s if self._options.as_recorded else max(STEP_S, min(self._recording.interval_s, 600))
         )
         steps = cut(self._recording, self._shears, day.start_s, day.end_s, step_s)
         mode_nt = steps.mode_it[steps.row_n] * self._options.as_recorded
-        return rate(self._budgets, trace_of(steps, mode_nt, mode_nt, None), [day])[0]
+        return rate(self._budgets, group, trace_of(steps, mode_nt, mode_nt, None), [day])[0]
 
     def _share_of_night(self, period: RatedPeriod) -> float:
-        start_s, end_s = self._calendar.night_at(period.start_s)
+        start_s, end_s = self._budgets.site.nights.night_at(period.start_s)
         return (period.end_s - period.start_s) / (end_s - start_s)
 
 

@@ -10,8 +10,8 @@ from connectors.tables.write import csv_text
 from controller.decision.budgets import Budgets
 from controller.studies.replay.steps import Steps
 from model.arrays import Floats, Ints
-from model.rating.day import rest_spans
-from model.rating.periods import Period
+from model.rating.calendars import Period
+from model.rating.criterion import CriterionGroup
 from model.rating.rated_period import RatedPeriod
 from model.turbines import UNKNOWN, Turbines
 
@@ -33,9 +33,9 @@ class Trace(NamedTuple):
     power_kw_jt: Floats
     steps: Steps
 
-    def seconds_in(self, spans: Sequence[Period] | Sequence[tuple[float, float]]) -> Floats:
+    def seconds_in(self, spans: Sequence[Period]) -> Floats:
         """How long each run lies in each span, [span, j]."""
-        edges = np.array([span[:2] for span in spans], dtype=float).reshape(-1, 2)
+        edges = np.array(spans, dtype=float).reshape(-1, 2)
         return np.maximum(
             np.minimum(self.end_s_j, edges[:, 1:]) - np.maximum(self.start_s_j, edges[:, :1]), 0
         )
@@ -59,30 +59,29 @@ def trace_of(steps: Steps, mode_nt: Ints, commanded_nt: Ints, power_itm: Floats 
     )
 
 
-def rate(budgets: Budgets, trace: Trace, periods: Sequence[Period]) -> list[RatedPeriod]:
-    turbines, steps, row_j = budgets.acoustics.turbines, trace.steps, trace.row_j
+def rate(
+    budgets: Budgets, group: CriterionGroup, trace: Trace, periods: Sequence[Period]
+) -> list[RatedPeriod]:
+    turbines, steps, row_j = budgets.turbines, trace.steps, trace.row_j
     mode_jt, wind_jt = turbines.sounding(
         trace.mode_jt, steps.wind_ms_it[row_j], trace.power_kw_jt, steps.rotor_rpm_it[row_j]
     )
-    energy_jb = np.empty((len(row_j), len(budgets.limit_b)))
-    batch = max(2_000_000 // budgets.loudest_tmb[:, 0].size, 1)
+    energy_je = np.empty((len(row_j), budgets.loudest_tme.shape[2]))
+    batch = max(2_000_000 // budgets.loudest_tme[:, 0].size, 1)
     for first in range(0, len(row_j), batch):
         j = slice(first, first + batch)
         shear_j2 = steps.shear_i2[row_j[j]]
         shear = (shear_j2[:, :1], shear_j2[:, 1:])
-        energy_jb[j] = budgets.energy(
+        energy_je[j] = budgets.energy(
             mode_jt[j], wind_jt[j], steps.yaw_deg_it[row_j[j]], trace.power_kw_jt[j], shear
         ).sum(1)
     assumed_j = ((np.isnan(wind_jt) | (mode_jt == UNKNOWN)) & (mode_jt != turbines.stop)).any(1)
 
     rated = []
     for period in periods:
-        seconds_j = trace.seconds_in([period])[0]
-        energy_b = seconds_j @ energy_jb
-        if not period.night:
-            rest = rest_spans(budgets.site, period.start_s, period.end_s)
-            energy_b += trace.seconds_in(rest).sum(0) @ energy_jb * budgets.rest_weight_b
-        rated.append(budgets.rate(period, energy_b, True, float(seconds_j @ assumed_j)))
+        start_s_j1, end_s_j1 = (np.clip(s_j, *period)[:, None] for s_j in (trace.start_s_j, trace.end_s_j))
+        energy_e = (energy_je * budgets.weighted_s(group, start_s_j1, end_s_j1)).sum(0)
+        rated.append(group.rate(period, energy_e, True, float(assumed_j @ (end_s_j1 - start_s_j1)[:, 0])))
     return rated
 
 

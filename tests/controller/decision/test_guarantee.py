@@ -7,7 +7,7 @@ import time
 import pytest
 
 from controller.decision.budgets import Budgets
-from controller.decision.fixed_plans import fixed_plan, weibull_power_tm
+from controller.decision.planning.fixed_plans import fixed_plan, weibull_power_tm
 from model.acoustics.farm import FarmAcoustics
 from model.records.snapshot import Override
 from model.site.site import Site

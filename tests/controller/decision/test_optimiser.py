@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from controller.decision.optimiser import Choice, best_modes, good_modes, relax
+from controller.decision.planning.optimiser import Choice, Solver, best_modes, relax
 
 
 def random_choice(seed, turbines, modes):
@@ -55,14 +55,14 @@ def test_the_thorough_search_fits_and_wins_more():
     for seed in range(6):
         choice = random_choice(seed, 30, 6)
         choice = choice._replace(room_c=choice.cost_tmc.max(1).sum(0) * 0.4)
-        mode_t = good_modes(choice, 60, thorough=True)
+        mode_t = Solver(60).good_modes(choice)
         assert choice.fits(mode_t)
         assert choice.allowed_tm[np.arange(30), mode_t].all()
-        gains.append(choice.value(mode_t) - choice.value(good_modes(choice, 60)))
+        gains.append(choice.value(mode_t) - choice.value(Solver(60, replay=True).good_modes(choice)))
     assert min(gains) >= 0 < max(gains)
 
 
 def test_without_time_the_choice_still_fits():
     choice = random_choice(0, 60, 8)
     assert choice.fits(best_modes(choice, time_limit_s=1e-9))
-    assert choice.fits(good_modes(choice, 1e-9, thorough=True))
+    assert choice.fits(Solver(1e-9).good_modes(choice))

@@ -28,7 +28,7 @@ _FAINT_SHARE = 0.02
 class Averages(NamedTuple):
     """Axis q holds the wind, and the power that the first mode would give."""
 
-    time_s: float
+    seen: Observation
     last_qt: Floats
     fast_qt: Floats
     slow_qt: Floats
@@ -40,7 +40,7 @@ class Forecast(NamedTuple):
     """Axis k is the next minutes, and the time after them."""
 
     power_ktm: Floats
-    energy_ktmb: Floats
+    energy_ktme: Floats
     gustiness: float
     """From 0 in steady wind towards 1 where a gust cannot be told from a change of weather."""
 
@@ -48,7 +48,7 @@ class Forecast(NamedTuple):
 class Forecaster:
     def __init__(self, budgets: Budgets) -> None:
         self._budgets = budgets
-        self._turbines = turbines = budgets.acoustics.turbines
+        self._turbines = turbines = budgets.turbines
         control = turbines.site.control
         self._cycle_s = control.cycle_s
         self._keep_fast, self._keep_slow = (
@@ -59,7 +59,7 @@ class Forecaster:
         self._first_t = np.zeros_like(turbines.t)
         self._faint_kw_t = _FAINT_SHARE * turbines.rated_kw_t + 1e-9
 
-    def sample_qt(self, seen: Observation) -> Floats:
+    def _sample_qt(self, seen: Observation) -> Floats:
         turbines = self._turbines
         first_kw_t, active_kw_t = turbines.power_kw(np.array([self._first_t, seen.mode_t]), seen.wind_ms_t)
         scale_t = (np.maximum(seen.power_kw_t, 0) + self._faint_kw_t) / (active_kw_t + self._faint_kw_t)
@@ -68,10 +68,12 @@ class Forecaster:
             [seen.wind_ms_t, first_kw_t * np.where(turbines.runs_tm[turbines.t, seen.mode_t], scale_t, 1)]
         )
 
-    def average(self, averages: Averages | None, value_qt: Floats, now_s: float) -> Averages:
+    def average(self, averages: Averages | None, seen: Observation) -> Averages:
+        repeated = averages is not None and seen.energy_te is averages.seen.energy_te
+        value_qt = averages.last_qt if averages and repeated else self._sample_qt(seen)
         if averages is None:
-            return Averages(now_s, value_qt, value_qt, value_qt)
-        skipped = max((now_s - averages.time_s) / self._cycle_s - 1, 0)
+            return Averages(seen, value_qt, value_qt, value_qt)
+        skipped = max((seen.snapshot.time_s - averages.seen.snapshot.time_s) / self._cycle_s - 1, 0)
 
         def smoothed(average_qt: Floats, keep: float) -> Floats:
             before_qt = averages.last_qt + (average_qt - averages.last_qt) * keep**skipped
@@ -80,11 +82,11 @@ class Forecaster:
 
         slow_qt = smoothed(averages.slow_qt, self._keep_slow)
         if not self._keep_fast:
-            return Averages(now_s, value_qt, value_qt, slow_qt)
+            return Averages(seen, value_qt, value_qt, slow_qt)
         fast_qt = smoothed(averages.fast_qt, self._keep_fast)
         variance = float(np.nansum((value_qt[0] - fast_qt[0]) ** 2) / (np.nansum(fast_qt[0] ** 2) + 1))
         return Averages(
-            now_s,
+            seen,
             value_qt,
             fast_qt,
             slow_qt,
@@ -110,16 +112,16 @@ class Forecaster:
         ]
         power_skmt = turbines.power_kw(self._mode_m1, wind_sk1t) * scale_kt[:, None]
         counted_skmt = turbines.counted_wind_ms(self._mode_m1, wind_sk1t, power_skmt)
-        shear = (seen.shear.low, seen.shear.high)
-        energy_skmtb = self._budgets.energy(
+        shear = seen.snapshot.shear[:2]
+        energy_skmte = self._budgets.energy(
             self._mode_m1, counted_skmt, seen.yaw_deg_t, power_skmt, shear, True
         )
-        power_kmt, energy_kmtb = ((values[0] + values[1]) / 2 for values in (power_skmt, energy_skmtb))
+        power_kmt, energy_kmte = ((values[0] + values[1]) / 2 for values in (power_skmt, energy_skmte))
         if np.isnan(scale_kt).any():
             power_kmt = np.where(np.isnan(power_kmt), self._guess_kw(averages), power_kmt)
         if down_t.any():
-            power_kmt[:, :, down_t] = energy_kmtb[:, :, down_t] = 0
-        return Forecast(power_kmt.swapaxes(1, 2), energy_kmtb.swapaxes(1, 2), gustiness)
+            power_kmt[:, :, down_t] = energy_kmte[:, :, down_t] = 0
+        return Forecast(power_kmt.swapaxes(1, 2), energy_kmte.swapaxes(1, 2), gustiness)
 
     def _guess_kw(self, averages: Averages) -> Floats:
         """A turbine with a blind sensor is charged at its loudest, but earns what the farm's wind gives."""

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from controller.decision.budgets import Budgets
-from controller.decision.optimiser import Choice, best_modes
-from controller.decision.timing import exposure_s
+from controller.decision.planning.optimiser import Choice, best_modes
+from controller.decision.turbines.ceiling import night_ceiling
+from controller.decision.turbines.timing import exposure_s
 from model.arrays import Bools, Floats, Ints, to_db, to_energy
 from model.errors import SiteError
-from model.rating.limits import night_minutes
 from model.site.links import is_read_only
 from model.turbines import Turbines
 
@@ -21,37 +21,18 @@ _GAP = 1e-6
 _TIME_LIMIT_S = 5.0
 
 
-def permitted_tm(turbines: Turbines) -> Bools:
-    """The modes that are no louder than each turbine's `loudest_night_mode`. Stop always is one."""
-    site = turbines.site
-    permitted = turbines.runs_tm.copy()
-    for t, turbine in enumerate(site.turbines):
-        if turbine.loudest_night_mode is None:
-            continue
-        ceiling = turbines.mode_index[t][turbine.loudest_night_mode]
-        if ceiling == turbines.stop:
-            permitted[t] = False
-            continue
-        lwa_mw = np.array([mode.lwa_db for mode in site.type_of(turbine).modes])
-        peak_m = lwa_mw.max(1)
-        nowhere_louder_m = (lwa_mw <= lwa_mw[ceiling]).all(1)
-        permitted[t, : len(lwa_mw)] = (peak_m < peak_m[ceiling]) | nowhere_louder_m
-    permitted[:, turbines.stop] = True
-    return permitted
-
-
 def uncommanded_mode(budgets: Budgets, t: int) -> int:
     """The mode in which a turbine that takes no commands is taken to spend the night."""
-    turbines = budgets.acoustics.turbines
+    turbines = budgets.turbines
     turbine = turbines.site.turbines[t]
     stated = turbine.loudest_night_mode or turbine.fallback_mode
-    return turbines.mode_index[t][stated] if stated else int(budgets.loudest_tmb[t, :-1].sum(1).argmax())
+    return turbines.mode_index[t][stated] if stated else int(budgets.loudest_tme[t, :-1].sum(1).argmax())
 
 
 def plannable_tm(budgets: Budgets) -> Bools:
     """The modes that a plan may give each turbine."""
-    turbines = budgets.acoustics.turbines
-    allowed_tm = permitted_tm(turbines)
+    turbines = budgets.turbines
+    _, allowed_tm = night_ceiling(turbines)
     allowed_tm[:, turbines.stop] = turbines.can_stop_t | ~allowed_tm[:, : turbines.stop].any(1)
     for t in range(len(turbines.t)):
         if is_read_only(turbines.site, t):
@@ -73,22 +54,22 @@ def weibull_power_tm(turbines: Turbines) -> Floats:
 def fixed_plan(budgets: Budgets, value_tm: Floats, allowed_tm: Bools | None = None) -> Ints:
     """The most valuable modes that hold every budget at any wind."""
     allowed_tm = plannable_tm(budgets) if allowed_tm is None else allowed_tm
-    loudest_tmb = budgets.loudest_tmb[:, :-1, : budgets.count]
-    mode_t = solve_plan(Choice(value_tm, loudest_tmb, budgets.rate_b, allowed_tm))
+    loudest_tme = budgets.loudest_tme[:, :-1, : budgets.count]
+    mode_t = solve_plan(Choice(value_tm, loudest_tme, budgets.rate_e, allowed_tm))
     if mode_t is None:
-        least_b = np.where(allowed_tm[:, :, None], loudest_tmb, np.inf).min(1).sum(0)
-        worst = int((least_b / budgets.rate_b).argmax())
+        least_e = np.where(allowed_tm[:, :, None], loudest_tme, np.inf).min(1).sum(0)
+        worst = int((least_e / budgets.rate_e).argmax())
         raise SiteError(
-            ("receivers", worst % len(budgets.receivers)),
+            ("receivers", worst % len(budgets.criteria.receivers)),
             f"no choice of modes holds the night limit at {budgets.receiver_of(worst)}: at its quietest the "
-            f"farm is {float(to_db(least_b[worst] / budgets.rate_b[worst])):+.2f} dB against what it may add",
+            f"farm is {float(to_db(least_e[worst] / budgets.rate_e[worst])):+.2f} dB against what it may add",
             "Add a quieter mode or a stop_code to the turbine type, or correct the limit.",
         )
     return mode_t
 
 
 def quietest_plan(budgets: Budgets, allowed_tm: Bools) -> Ints:
-    return np.where(allowed_tm, budgets.loudest_tmb[:, :-1].sum(2), np.inf).argmin(1)
+    return np.where(allowed_tm, budgets.loudest_tme[:, :-1].sum(2), np.inf).argmin(1)
 
 
 def suggested_fallback(budgets: Budgets, value_tm: Floats, allowed_tm: Bools | None = None) -> Ints:
@@ -96,23 +77,22 @@ def suggested_fallback(budgets: Budgets, value_tm: Floats, allowed_tm: Bools | N
 
     With it a period may open in the loudest permitted modes. The reserve is never bought with a stop.
     """
-    turbines, site = budgets.acoustics.turbines, budgets.site
+    turbines, site = budgets.turbines, budgets.site
     allowed_tm = plannable_tm(budgets) if allowed_tm is None else allowed_tm
     plain_t = fixed_plan(budgets, value_tm, allowed_tm)
     no_new_stop_tm = allowed_tm.copy()
     no_new_stop_tm[:, turbines.stop] = plain_t == turbines.stop
 
-    night_s = 60 * night_minutes(site)
-    period_s = min(3600, night_s) if site.rules.standard == "ta_laerm" else night_s
+    period_s = min((group.calendar.shortest_s for group in budgets.criteria.enforced), default=math.inf)
     exposed_s_t = np.array([exposure_s(site, turbine) for turbine in site.turbines])
     exposed_t = np.minimum(exposed_s_t / period_s, 1)[:, None, None]
-    loudest_tmb = budgets.loudest_tmb[:, :-1, : budgets.count]
-    opening_tmb = (loudest_tmb * plannable_tm(budgets)[:, :, None]).max(1, keepdims=True)
-    with_opening_tmb = loudest_tmb + exposed_t * np.maximum(opening_tmb - loudest_tmb, 0)
+    loudest_tme = budgets.loudest_tme[:, :-1, : budgets.count]
+    opening_tme = (loudest_tme * plannable_tm(budgets)[:, :, None]).max(1, keepdims=True)
+    with_opening_tme = loudest_tme + exposed_t * np.maximum(opening_tme - loudest_tme, 0)
     attempts = [(no_new_stop_tm, reserve_db) for reserve_db in _FALLBACK_RESERVE_DB] + [(allowed_tm, 0.0)]
     for usable_tm, reserve_db in attempts:
-        cost_tmb = np.maximum(with_opening_tmb, loudest_tmb * to_energy(reserve_db))
-        mode_t = solve_plan(Choice(value_tm, cost_tmb, budgets.rate_b, usable_tm))
+        cost_tme = np.maximum(with_opening_tme, loudest_tme * to_energy(reserve_db))
+        mode_t = solve_plan(Choice(value_tm, cost_tme, budgets.rate_e, usable_tm))
         if mode_t is not None:
             return mode_t
     return plain_t

@@ -6,8 +6,9 @@ A hold that is no louder than the turbine's fallback costs the guarantee nothing
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from controller.decision.conduct import Conduct
-from controller.decision.safeguards import Safeguards
+from controller.decision.turbines.ceiling import Ceiling
+from controller.decision.turbines.profile import Profiles
+from controller.decision.turbines.state import TurbineState
 from model.records.snapshot import Snapshot
 from model.records.status import Hold
 from model.turbines import Turbines
@@ -26,11 +27,11 @@ class Holds(NamedTuple):
     def kept(self) -> dict[int, int]:
         return {**self.quiet, **self.loud}
 
-    def yielding(self, t: int) -> "Holds":
-        loud = {other: mode for other, mode in self.loud.items() if other != t}
-        return self._replace(loud=loud, yielded={**self.yielded, t: self.loud[t]})
+    def yielding(self, *turbines: int) -> "Holds":
+        loud = {t: mode for t, mode in self.loud.items() if t not in turbines}
+        return self._replace(loud=loud, yielded={**self.yielded, **{t: self.loud[t] for t in turbines}})
 
-    def outcome(self, t: int, conduct: Conduct, enforce: bool, uncontrollable: bool) -> Hold | None:
+    def outcome(self, t: int, state: TurbineState, enforce: bool, uncontrollable: bool) -> Hold | None:
         """Whether a turbine's hold is followed once this cycle's orders are given, or else why not."""
         if not any(t in holds for holds in self):
             return None
@@ -38,11 +39,11 @@ class Holds(NamedTuple):
             return "monitor"
         if t in self.refused:
             return self.refused[t]
-        if conduct.condition != "free":
-            return conduct.condition
-        if uncontrollable or not conduct.heartbeat:
+        if state.condition != "free":
+            return state.condition
+        if uncontrollable or not state.command.heartbeat:
             return "shared_heartbeat"
-        if conduct.commanded == (self.kept | dict(self.yielded))[t]:
+        if state.command.mode == (self.kept | dict(self.yielded))[t]:
             return "followed"
         return "dwell" if t in self.loud else "limit"
 
@@ -50,7 +51,7 @@ class Holds(NamedTuple):
 NO_HOLDS = Holds({}, {}, {}, {})
 
 
-def holds_in_force(turbines: Turbines, safeguards: Safeguards, snapshot: Snapshot, night: bool) -> Holds:
+def holds_in_force(turbines: Turbines, profiles: Profiles, ceiling: Ceiling, snapshot: Snapshot) -> Holds:
     if not snapshot.overrides:
         return NO_HOLDS
     quiet: dict[int, int] = {}
@@ -63,11 +64,11 @@ def holds_in_force(turbines: Turbines, safeguards: Safeguards, snapshot: Snapsho
         mode = turbines.mode_index[t].get(wanted[name])
         if mode == turbines.stop and not turbines.can_stop_t[t]:
             refused[t] = "no_stop_code"
-        elif mode is None or (night and not safeguards.permitted_tm[t, mode]):
+        elif mode is None or not ceiling.permitted_tm[t, mode]:
             refused[t] = "not_permitted"
-        elif safeguards.below_fallback_tm[t, mode]:
+        elif profiles.below_fallback_tm[t, mode]:
             quiet[t] = mode
-        elif night and not safeguards.night_tm[t, mode]:
+        elif not ceiling.usable_tm[t, mode]:
             refused[t] = "limit"
         else:
             loud[t] = mode

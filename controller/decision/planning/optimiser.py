@@ -55,15 +55,22 @@ class Relaxation(NamedTuple):
     """No choice of whole modes is worth more."""
 
 
-def good_modes(choice: Choice, time_limit_s: float, thorough: bool = False) -> Ints | None:
-    """The best modes on a small farm. On a large one, the relaxation rounded and improved by exchanges.
+class Solver(NamedTuple):
+    """How much time a cycle can give to one choice."""
 
-    `thorough` gains some tenths of a percent on farms too small for dives, and takes some tenths of a second.
-    """
-    mode_t = best_modes(choice, math.inf, time_limit_s)
-    if thorough and mode_t is not None and _TURBINES_PER_ROUND < len(mode_t) < _DIVE_FROM_TURBINES:
-        return _refine(choice, mode_t, time_limit_s)
-    return mode_t
+    time_limit_s: float
+    replay: bool = False
+
+    def good_modes(self, choice: Choice) -> Ints | None:
+        """The best modes on a small farm. On a large one, the relaxation rounded and improved by exchanges.
+
+        On farms too small for dives, searching on gains some tenths of a percent in some tenths of a second.
+        A replay does without.
+        """
+        mode_t = best_modes(choice, math.inf, self.time_limit_s)
+        if mode_t is None or self.replay or not _TURBINES_PER_ROUND < len(mode_t) < _DIVE_FROM_TURBINES:
+            return mode_t
+        return _refine(choice, mode_t, self.time_limit_s)
 
 
 def best_modes(choice: Choice, gap: float = 0, time_limit_s: float = math.inf) -> Ints | None:

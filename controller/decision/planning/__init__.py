@@ -1,0 +1,1 @@
+"""What wins energy. It only proposes modes, so a fault in here cannot exceed a limit."""

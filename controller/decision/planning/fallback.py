@@ -1,0 +1,104 @@
+"""Each turbine's fallback mode: the stated one if that is safe, or else one that stands in for it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from controller.decision.budgets import Budgets
+from controller.decision.planning.fixed_plans import (
+    fixed_plan,
+    plannable_tm,
+    quietest_plan,
+    suggested_fallback,
+    uncommanded_mode,
+    weibull_power_tm,
+)
+from controller.decision.turbines.ceiling import night_ceiling
+from model.arrays import Bools, Ints, to_db
+from model.errors import SiteError
+from model.site.links import is_read_only
+
+
+class UnsafeFallbackError(SiteError):
+    """The site file is well formed, but its fallback modes do not hold what is enforced."""
+
+
+class Fallbacks(NamedTuple):
+    mode_t: Ints
+    assumed: list[int]
+    """The turbines with a watchdog whose fallback is not stated, so that the suggested one stands in."""
+    refusal: str | None
+    """Under `monitor`, why `enforce` would be refused."""
+
+
+def fallbacks_of(budgets: Budgets) -> Fallbacks:
+    """Under `enforce` it raises a SiteError unless the fallback modes hold all that is enforced."""
+    turbines, site = budgets.turbines, budgets.site
+    enforce, (ceiling_t, permitted_tm) = site.control.operation == "enforce", night_ceiling(turbines)
+    mode_t, watched_t = np.full(len(turbines.t), -1), np.zeros(len(turbines.t), dtype=bool)
+    for t, turbine in enumerate(site.turbines):
+        if is_read_only(site, t):
+            mode_t[t] = uncommanded_mode(budgets, t)
+            continue
+        if enforce and ceiling_t[t] == turbines.stop and not turbines.can_stop_t[t]:
+            raise SiteError(
+                ("turbines", t, "loudest_night_mode"),
+                f"{turbine.name} must stand at night, but its type has no stop_code",
+                f"Add stop_code to the type {turbine.type}.",
+            )
+        watched_t[t] = site.watchdog_s(turbine) is not None
+        if watched_t[t] and turbine.fallback_mode is not None:
+            mode_t[t] = turbines.mode_index[t][turbine.fallback_mode]
+        elif watched_t[t] and enforce:
+            raise SiteError(
+                ("turbines", t),
+                f"{turbine.name} has a watchdog but no fallback_mode",
+                "State the mode that is programmed in the turbine; `quietwind plan` suggests one.",
+            )
+        elif not watched_t[t] and site.control.policy == "permit":
+            mode_t[t] = ceiling_t[t]
+    stated_t = mode_t >= 0
+    refusal = _refusal(budgets, np.where(stated_t, mode_t, turbines.stop), watched_t, permitted_tm)
+    if refusal and enforce:
+        raise refusal
+    assumed = np.flatnonzero(watched_t & ~stated_t).tolist()
+    mode_t = mode_t if stated_t.all() else _completed(budgets, mode_t, bool(assumed))
+    return Fallbacks(mode_t, assumed, refusal.cause if refusal else None)
+
+
+def _completed(budgets: Budgets, stated_t: Ints, with_reserve: bool) -> Ints:
+    stated_tm = np.arange(budgets.turbines.stop + 1) == stated_t[:, None]
+    allowed_tm = np.where(stated_t[:, None] >= 0, stated_tm, plannable_tm(budgets))
+    try:
+        plan = suggested_fallback if with_reserve else fixed_plan
+        return plan(budgets, weibull_power_tm(budgets.turbines), allowed_tm)
+    except SiteError:
+        if budgets.site.control.operation == "enforce":
+            raise
+    # A monitor is most needed where the limits cannot be held, so it advises the quietest modes.
+    return quietest_plan(budgets, allowed_tm)
+
+
+def _refusal(
+    budgets: Budgets, mode_t: Ints, watched_t: Bools, permitted_tm: Bools
+) -> UnsafeFallbackError | None:
+    turbines = budgets.turbines
+    for t in np.flatnonzero(~permitted_tm[turbines.t, mode_t]).tolist():
+        return UnsafeFallbackError(
+            ("turbines", t, "fallback_mode"),
+            f"enforce is refused: the fallback_mode of {turbines.names[t]} is louder than its "
+            "loudest_night_mode",
+            "Program a permitted mode as the fallback, and state it here.",
+        )
+    load_te = budgets.loudest_tme[turbines.t, mode_t, : budgets.count] / budgets.rate_e
+    worst = int(load_te.sum(0).argmax())
+    if load_te[:, worst].sum() <= 1 or (budgets.site.control.policy == "permit" and not watched_t.any()):
+        return None
+    t = int(load_te[:, worst].argmax())
+    return UnsafeFallbackError(
+        ("turbines", t, "fallback_mode" if watched_t[t] else "link"),
+        "enforce is refused: in its fallback modes the farm is "
+        f"{float(to_db(load_te[:, worst].sum())):.2f} dB above what it may add at "
+        f"{budgets.receiver_of(worst)}, most of it from {turbines.names[t]}",
+        "Program quieter fallback modes in the turbines and state them here; `quietwind plan` suggests them.",
+    )

@@ -1,0 +1,1 @@
+"""Each turbine: its fallback and delays, what it was told, what it may run, and its orders."""
