@@ -41,6 +41,9 @@ def command(
     rotor_diameter: Annotated[
         float | None, typer.Option(metavar="M", help="Where the table gives none.")
     ] = None,
+    mode_table: Annotated[
+        Path | None, typer.Option(metavar="TABLE", help="The permit's modes by time, wind and direction.")
+    ] = None,
     scada_timezone: Annotated[
         str | None, typer.Option(metavar="ZONE", help="The clock of SCADA exports that state no zone.")
     ] = None,
@@ -72,6 +75,7 @@ def command(
         hub_height_m=hub_height,
         rotor_diameter_m=rotor_diameter,
         scada_timezone=scada_timezone,
+        mode_table=mode_table,
         form=TableFormat(decimal=decimal),
     )
     draft = draft_site(request)

@@ -103,7 +103,7 @@ def audit_rows(permit: Permit, recording: Recording, ran_in: str | None = None) 
     finding_nt = judge.by_mode(tolerated_nt, mode_nt, signals)
     night_n1 = turbines.site.nights.is_night(time_s_n)[:, None]
     unreported_nt = (mode_nt == UNKNOWN) & (night_n1 | (finding_nt != code("free")))
-    if unreported_nt.any():
+    if (finding_nt == code("unknown")).any() or ran_in is not None:
         means = Signals(*(np.where(np.isnan(each), np.nan, _mean(each, power_rows)[0]) for each in signals))
         means = means.over(_mean(recording.power_kw_nt, power_rows)[1])
         throughout_nt = permit.of_rank(_highest_since(rank_nt, earlier_t + power_rows - 1))

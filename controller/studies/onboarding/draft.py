@@ -36,6 +36,7 @@ class Request:
     hub_height_m: float | None = None
     rotor_diameter_m: float | None = None
     scada_timezone: str | None = None
+    mode_table: Path | None = None
     form: TableFormat = field(default_factory=TableFormat)
 
 

@@ -22,6 +22,7 @@ rules:
   uncertainty: {{sigma_prog: 1.0, sigma_r: 0.5, sigma_p: 1.2}}
   corrections: {{use: raise_only}}  # holds the expected level too; none holds the permit's alone
   # rounding: whole_db  # if the permit lets 40.49 dB pass as 40
+  {mode_table}  # the permit's modes by time, season, wind and direction
 
 control:
   operation: monitor  # computes and logs; only enforce writes to the turbines
@@ -53,7 +54,7 @@ _FLAGS = {"name": "--name", "timezone": "--timezone", "scada_files": "--scada-ti
 
 def checked_text(draft: Draft, path: Path) -> str:
     """The text, once it is known to load. A fault is traced back to the row or flag that it came from."""
-    text = "\n".join(_lines(draft))
+    text = "\n".join(_lines(draft, path.parent))
     try:
         parse_site(text, path)
     except SiteFileError as error:
@@ -82,7 +83,7 @@ def _origin(draft: Draft, key: tuple[str | int, ...]) -> str | None:
     return _FLAGS.get(str(key[0])) if key else None
 
 
-def _lines(draft: Draft) -> Iterator[str]:
+def _lines(draft: Draft, folder: Path) -> Iterator[str]:
     request = draft.request
     yield "# A quietwind site file. `quietwind check` validates it; `quietwind schema` describes every key."
     for warning in draft.warnings:
@@ -92,7 +93,7 @@ def _lines(draft: Draft) -> Iterator[str]:
     yield f"timezone: {_value(request.timezone)}  # the clock by which the night is kept"
     yield f"{f'crs: {_value(draft.crs)}' if draft.crs else '# crs: EPSG:25832'}  # the grid of all x and y"
     yield ""
-    yield _RULES.format(standard=request.standard)
+    yield _RULES.format(standard=request.standard, mode_table=_mode_table(request.mode_table, folder))
     yield "turbine_types:"
     for name, kind in draft.types.items():
         yield from _type(name, kind, request.wind_reference if request.modes else None)
@@ -106,6 +107,14 @@ def _lines(draft: Draft) -> Iterator[str]:
     yield ""
     zone = request.scada_timezone
     yield _SCADA_FILES.format(timezone=f"timezone: {_value(zone)}" if zone else "# timezone: UTC")
+
+
+def _mode_table(path: Path | None, folder: Path) -> str:
+    if path is None:
+        return "# mode_table: {file: permit.csv}"
+    path, folder = path.resolve(), folder.resolve()
+    named = path.relative_to(folder) if path.is_relative_to(folder) else path
+    return f"mode_table: {{file: {_value(named.as_posix())}}}"
 
 
 def _type(name: str, kind: Mapping[str, Any], wind_reference: str | None) -> Iterator[str]:
