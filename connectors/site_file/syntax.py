@@ -12,8 +12,9 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.reader import ReaderError
 
 MAX_VALUES = 250_000
-"""With every alias expanded."""
+"""With every alias expanded. A long one counts as several."""
 MAX_DEPTH = 20
+_LETTERS_PER_VALUE = 20
 
 _PLAIN_TAG = re.compile(r"!|tag:yaml.org,2002:(str|int|float|bool|null|map|seq)")
 _QUOTE = "Put text in quotation marks if it holds a colon, a comma, brackets or one of # * & ! % @."
@@ -114,13 +115,14 @@ class _CountingComposer(Composer):
         if isinstance(event, AliasEvent) and self.anchors.get(event.anchor) not in self.sizes:
             raise Mistake(line, "* starts an alias, but no anchor of that name is complete before it", _QUOTE)
         node: Node = super().compose_node(parent, index)
-        self.values += self.sizes.get(node, 1)
+        length = len(node.value) if isinstance(node, ScalarNode) else 0
+        self.values += self.sizes.get(node, 1 + length // _LETTERS_PER_VALUE)
         self.sizes[node] = self.values - before
         if self.values > MAX_VALUES:
             raise Mistake(
                 line,
                 f"with its aliases expanded, the file has more than the limit of {MAX_VALUES:,} values",
-                "Use fewer aliases within aliases.",
+                "Use fewer aliases of long values, and fewer within aliases.",
             )
         return node
 

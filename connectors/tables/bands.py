@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 
 from connectors.tables.table import Table
@@ -13,9 +14,13 @@ _BAND = re.compile(rf"{_NUMBER}[ _]?(?:(k) ?)?hz(?![a-z])|^band[ _]{_NUMBER}(?:[
 # Elsewhere the first digits may be a channel's number, or the 3 of 1/3.
 _GROUPED = re.compile(r"(^|[a-z]eq |band )(\d\d?)[ '’](\d{3})(?!\d)")
 _LIKE_THOUSANDS = re.compile(r"([1-9]\d*)[.,](\d{3})([.,]\d+)?")
-_OTHER_MEASURE = re.compile(r"max|min(?!ute)|peak|^l[acz]?[fs]?\d|^lc", re.IGNORECASE)
+_AFTER_LEVEL = re.compile(rf"(.*eq(?:_dt)?)[ _]{_NUMBER} ?(k?)")
+_OTHER_MEASURE = re.compile(
+    r"max|(?<!\d)(?<!\d[ -])min(?!ute)|peak|\bl[acz]?[fs]?\d|\b(l[acz]?e|sel)\b|\blc|\b1/1\b",
+    re.IGNORECASE,
+)
 _WEIGHTING = re.compile(
-    r"^l_?w?([acz])(?:[fs]?,?_?eq|[^a-z]|$)|db[ _]?[-(\[]?([acz]|lin)(?![a-z])|[(\[]([acz]|lin)[)\]]",
+    r"\bl_?w?([acz])(?:[fs]?,?_?eq|[^a-z]|$)|db[ _]?[-(\[]?([acz]|lin)(?![a-z])|[(\[]([acz]|lin)[)\]]",
     re.IGNORECASE,
 )
 
@@ -27,11 +32,20 @@ def is_other_measure(heading: str) -> bool:
 
 def bands_of(headings: Sequence[str]) -> list[float | None]:
     """The third octave that each heading such as `band_125_db`, `LZeq 1.25 kHz` or `31,5` names."""
+    texts = [
+        _GROUPED.sub(r"\1\2\3", unicodedata.normalize("NFKC", one[:300]).strip().lower()) for one in headings
+    ]
+    trailing = [_AFTER_LEVEL.fullmatch(text) for text in texts]
+    # `LZeq 63` is a band among others of its kind. Alone, `LAeq 10` is the mean of ten minutes.
+    blocks = Counter(found[1] for found in trailing if found)
     written = {}
-    for n, heading in enumerate(headings):
-        text = _GROUPED.sub(r"\1\2\3", unicodedata.normalize("NFKC", heading).strip().lower())
-        if (found := _BAND.search(text)) and not is_other_measure(text):
+    for n, (text, after) in enumerate(zip(texts, trailing, strict=True)):
+        if is_other_measure(text):
+            continue
+        if found := _BAND.search(text):
             written[n] = (found[1] or found[3] or found[4], bool(found[2] or found[5]))
+        elif after and blocks[after[1]] > 1:
+            written[n] = (after[2], bool(after[3]))
     hz = dict(zip(written, frequencies_hz(list(written.values())), strict=True))
     return [nominal_hz(hz[n]) if n in hz else None for n in range(len(headings))]
 

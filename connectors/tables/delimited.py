@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from connectors.tables.headings import SEARCHED_ROWS, filled_width, find_header, is_value
+from connectors.tables.headings import SEARCHED_ROWS, filled_width, find_header, head_length, is_value
 from connectors.tables.outline import are_empty, is_comment, outline, tidy
+from connectors.tables.sources import check_cells
 from connectors.tables.table import Table
 from model.arrays import Ints
 from model.errors import InputError
@@ -20,7 +21,8 @@ _HEAD_BYTES = 2**20
 
 def read_delimited(name: str, data: bytes, expected: Collection[str]) -> Table:
     """`data` is UTF-8. Its delimiter is the one that gives the best row of headings."""
-    lines = data[:_HEAD_BYTES].decode(errors="ignore").split("\n")[: SEARCHED_ROWS + 12]
+    lines = data[:_HEAD_BYTES].decode(errors="ignore").split("\n")
+    lines = lines[: head_length(lines)]
     found = [mark for mark in DELIMITERS if any(mark in line for line in lines)] or [","]
     heads = {mark: _head(name, lines, mark) for mark in found}
     delimiter = max(heads, key=lambda mark: find_header(heads[mark][0], expected)[1])
@@ -28,6 +30,8 @@ def read_delimited(name: str, data: bytes, expected: Collection[str]) -> Table:
     table, first = outline(name, rows, expected)
     table.delimiter, skipped = delimiter, ends[first - 1]
     body = data[sum(len(line.encode()) + 1 for line in lines[:skipped]) :]
+    if table.make.footer:
+        body = re.split(f"(?mi)^(?:{table.make.footer})".encode(), body, maxsplit=1)[0]
     if b"#" in body:
         body = re.sub(rb"(?m)^# .*", b"", body)  # Comments are free text, in which a quote opens nothing.
     table.frame, lengths = _split(name, body, delimiter, len(table.columns), skipped + 1)
@@ -52,9 +56,11 @@ def _head(name: str, lines: list[str], delimiter: str) -> tuple[list[list[str]],
 
 def _split(name: str, data: bytes, delimiter: str, width: int, first_line: int) -> tuple[pd.DataFrame, Ints]:
     """The rows by their lines, padded to the longest, and the most cells that each can have."""
+    check_cells(name, data.count(b"\n"), width, len(data))
     codes = np.frombuffer(data, np.uint8)
     line_ends = np.append(np.flatnonzero(codes[:-1] == ord("\n")), len(codes))
     marks = np.diff(np.searchsorted(np.flatnonzero(codes == ord(delimiter)), line_ends), prepend=0)
+    check_cells(name, len(marks), marks.max() + 1, len(data))
     unclosed = "a quotation mark is opened and never closed", "Close or remove it."
     try:
         frame = pd.read_csv(
@@ -88,7 +94,9 @@ def _drop_ragged(table: Table, lengths: Ints, is_cut: bool) -> None:
         if len(long) > len(table) / 100:
             raise InputError(
                 f"the row has more cells than the {width} headings",
-                f"Name every column, and put quotation marks round a cell that holds {table.delimiter!r}.",
+                f"Name every column, and put quotation marks round a cell that holds {table.delimiter!r}. "
+                f"The headings are taken from line {len(table.above) + 1}, and must be among the first "
+                f"{SEARCHED_ROWS:,}.",
                 table.where(long[0]),
             )
         table.tally.drop_rows("more cells than headings", len(long), table.where(long[0]))

@@ -2,13 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
+from itertools import zip_longest
 
 Row = Sequence[str]
 
-SEARCHED_ROWS = 200
+SEARCHED_ROWS = 5000
 """The headings are looked for in this many rows."""
+
 
 _BRACKETS = re.compile(r"\s*(?:\(([^()]*(?:\([^()]*\))?[^()]*)\)|\[([^\[\]]*)\])\s*")
 _UNIT = re.compile(
@@ -21,6 +23,8 @@ _UNIT = re.compile(
 _QUALIFIER = re.compile(
     r"(?<!\d)(?<!\d[ -])min|max|st\w*d|\bsd\b|dev|day|night|\btags?\b|nacht", re.IGNORECASE
 )
+_MEAN_WORDS = {"avg", "average", "mean", "ø", "mittel", "mittelwert", "moy", "moyenne", "value"}
+_MEAN_SPAN = re.compile(r"\b\d+ min(ute)?s?\b")
 _VALUE = re.compile(r"[-+−]?[.,]?\d[\d\s.,:/'+\-TZEe]*")
 
 
@@ -45,9 +49,41 @@ def mode_key(name: str) -> str:
     return f"{number[1].lstrip('0') or '0'}.{number[2] or ''}".rstrip("0").rstrip(".")
 
 
+def matching(headings: Sequence[str], name: str) -> list[int]:
+    """Those that are this name: exactly, or else in any spelling, or else with a unit."""
+    key = key_of(name)
+    return (
+        [n for n, heading in enumerate(headings) if heading == name]
+        or [n for n, heading in enumerate(headings) if key and key_of(heading) == key]
+        or [n for n, heading in enumerate(headings) if key and key_of(split_unit(heading)[0]) == key]
+    )
+
+
+@lru_cache(maxsize=8192)
+def core_of(heading: str) -> str:
+    """The key without the unit and the words for a mean: `Power, 10-min avg. (kW)` and `power_kw` are one."""
+    text = _MEAN_SPAN.sub("", " ".join(word for word in words(heading) if word not in _MEAN_WORDS))
+    return key_of(re.sub(r" (m ?s|kw|deg|m|db ?a?)$", "", text.strip()))
+
+
+def is_slip(heading: str, name: str) -> bool:
+    """Whether one letter of a long name, after its first three, is added, lost, wrong or swapped."""
+    one, other = core_of(heading), core_of(name)
+    start = _shared_start(one, other)
+    end = _shared_start(one[start:][::-1], other[start:][::-1])
+    slip, right = one[start : len(one) - end], other[start : len(other) - end]
+    small = max(len(slip), len(right)) < 2 or (len(slip) == 2 and slip == right[::-1])
+    return small and start > 2 and len(other) > 6 and not re.search(r"\d", slip + right)
+
+
+def _shared_start(one: str, other: str) -> int:
+    return next((n for n, (a, b) in enumerate(zip_longest(one, other)) if a != b), len(one))
+
+
+@lru_cache(maxsize=8192)
 def split_unit(heading: str) -> tuple[str, str]:
     """`Power (kW)` gives `Power` and `kW`. The unit is empty if the heading states none."""
-    heading = unicodedata.normalize("NFKC", heading)
+    heading = unicodedata.normalize("NFKC", heading[:300])
     brackets = [(found, (found[1] or found[2] or "").strip()) for found in _BRACKETS.finditer(heading)]
     for found, unit in sorted(brackets, key=lambda pair: (not is_unit(pair[1]), -pair[0].start())):
         if is_unit(unit) or not (heading[found.end() :] or _QUALIFIER.search(unit)):
@@ -88,6 +124,16 @@ def is_toa5_row(row: Row) -> bool:
     return bool(row) and row[0].strip().upper() == "TOA5"
 
 
+def head_length(lines: Iterable[str]) -> int:
+    """How many rows may hold the headings. Two hundred running that are full of digits are data."""
+    length = run = 0
+    for length, line in enumerate(lines, start=1):
+        run = run + 1 if re.search(r"(\d\D*+){4}", line) else 0
+        if run > 200 or length > SEARCHED_ROWS:
+            break
+    return length
+
+
 def find_header(rows: Sequence[Row], expected: Collection[str]) -> tuple[int, tuple[float, ...]]:
     """The row of headings, and a score by which readings with different delimiters can be compared.
 
@@ -96,7 +142,7 @@ def find_header(rows: Sequence[Row], expected: Collection[str]) -> tuple[int, tu
     """
     keys = {key_of(name) for name in expected} - {""}
     best: tuple[int, tuple[float, ...]] = 0, ()
-    for index, row in enumerate(rows[:SEARCHED_ROWS]):
+    for index, row in enumerate(rows):
         filled = [cell for cell in row if cell.strip()]
         if not filled or is_toa5_row(row):
             continue

@@ -1,4 +1,4 @@
-"""How long a table's rows last."""
+"""Rows with times: how long they last, and which counts where tables overlap."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from model.arrays import Floats
+from model.arrays import Bools, Floats
 from model.errors import InputError
 
 _USUAL_S = np.array(
@@ -40,6 +40,26 @@ def intervals_of(parts: Sequence[Timed]) -> dict[float, str]:
     raise InputError(
         "has only one time, so its interval is unknown", "Export a longer period.", parts[0].name
     )
+
+
+def first_values(
+    rows: pd.DataFrame, parts: Sequence[Timed], place: pd.Series
+) -> tuple[dict[str, pd.Series], Bools]:
+    """For each column, the first row at each place among the parts that have it; and the rows that lost.
+
+    `rows` joins the parts, whose numbers are in `part`. `place` is indexed by the rows that fill it.
+    """
+    firsts: dict[tuple[bool, ...], pd.Series] = {}
+    values, lost = {}, np.zeros(len(rows), bool)
+    for key in dict.fromkeys(key for part in parts for key in part.rows if key not in ("time_s", "turbine")):
+        holders = tuple(key in part.rows for part in parts)
+        if holders not in firsts:
+            holds = np.array(holders)[rows.part]
+            firsts[holders] = place[holds[place.index]].drop_duplicates()
+            holds[firsts[holders].index] = False
+            lost |= holds
+        values[str(key)] = pd.Series(rows[key].to_numpy()[firsts[holders].index], firsts[holders].to_numpy())
+    return values, lost
 
 
 def interval_of(time_s: Floats) -> float | None:

@@ -6,16 +6,16 @@ from pathlib import Path
 
 from connectors.tables.report import ReadReport
 from connectors.tables.series import Wanted, read_series
-from connectors.tables.table import Table
+from connectors.tables.table import NoTable, Table
 from model.acoustics.shear import MastSeries, exponent
-from model.errors import InputError
+from model.records.recording import Recording
 from model.site.site import Site
 from model.site.table_format import TableFormat
 
 _SPEED = re.compile(r"sp(ee)?d|wind|geschw|vitesse|anem|(?<![a-z])(ws|wg|ff|v)(?![a-z])", re.IGNORECASE)
 _NO_MEAN = re.compile(
     r"std|dev|sigma|max|(?<!\d)(?<!\d[ _-])min|gust|dir|richtung"
-    r"|vert|turb|disp|avail|(?<![a-z])(sd|ti|z)(?![a-z])",
+    r"|vert|turb|disp|avail|(?<![a-z])(sd|ti|x|y|z)(?![a-z])",
     re.IGNORECASE,
 )
 _HEIGHTS = (
@@ -26,10 +26,13 @@ _WIND_MS = (0, 75)
 _KEYS = ("wind_low_ms", "wind_high_ms")
 
 
-def read_mast(site: Site, paths: Iterable[Path]) -> tuple[MastSeries, ReadReport]:
+def read_mast(
+    site: Site, paths: Iterable[Path], recording: Recording | None = None
+) -> tuple[MastSeries, ReadReport]:
     """The first of `masts` says which heights count. Without one, the files' lowest and highest do.
 
     Times without a zone are on the site's clock, unless the mast's `files` say otherwise.
+    The report warns if the files miss most of the `recording`.
     """
     mast = site.masts[0] if site.masts else None
     form = mast.files if mast else TableFormat()
@@ -45,32 +48,43 @@ def read_mast(site: Site, paths: Iterable[Path]) -> tuple[MastSeries, ReadReport
                 raise _no_column(table, "wind speeds at two heights")
             heights_m.extend((min(columns), max(columns)))
         for key, height_m, name in zip(_KEYS, heights_m, named, strict=True):
-            column = table.require(name) if name else table.find(key) or columns.get(height_m)
-            if column is None:
+            column = table.find(name or key)
+            if column is None and name:
+                raise NoTable.because(table.lacks(name, remedy=f"Correct masts.0.{key[5:-3]}_column."))
+            if column is None and height_m not in columns:
                 raise _no_column(table, f"the wind speed at {height_m:g} m")
+            if column is None:
+                column, *others = columns[height_m]
+                if others:
+                    table.tally.warn(
+                        f"the wind at {height_m:g} m is taken from {column!r}, not from {others[0]!r}; "
+                        f"masts.0.{key[5:-3]}_column names another"
+                    )
             found[key] = column
         return {key: Wanted((column,), _WIND_MS) for key, column in found.items()}
 
     series, report = read_series(paths, wanted, form, settings="masts.0.files.{}")
     low_ms, high_ms = (series.values[key] for key in _KEYS)
+    if recording is not None:
+        report.compare_with_scada(recording.start_s, recording.end_s, needs_all=True)
     low, high = found.values()
     report.layouts.append(f"{low} at {heights_m[0]:g} m, {high} at {heights_m[1]:g} m, clock {form.timezone}")
     return MastSeries(series.time_s, series.interval_s, exponent(low_ms, high_ms, *heights_m)), report
 
 
-def _speed_columns(table: Table) -> dict[float, str]:
-    """For each height, the first column of mean wind speed whose heading names it."""
-    columns: dict[float, str] = {}
+def _speed_columns(table: Table) -> dict[float, list[str]]:
+    """For each height, the columns of mean wind speed whose headings name it."""
+    columns: dict[float, list[str]] = {}
     for column in table.columns:
         if _SPEED.search(column) and not _NO_MEAN.search(column):
             height = next(filter(None, (pattern.search(column) for pattern in _HEIGHTS)), None)
             if height and (height_m := float(height[1].replace(",", "."))) > 0:
-                columns.setdefault(height_m, column)
+                columns.setdefault(height_m, []).append(column)
     return columns
 
 
-def _no_column(table: Table, what: str) -> InputError:
-    return InputError(
+def _no_column(table: Table, what: str) -> NoTable:
+    return NoTable(
         f"no heading names {what}",
         "List the mast under masts, with low_m, high_m, low_column and high_column.",
         table.name,

@@ -12,6 +12,7 @@ from model.arrays import Bools, Floats
 
 MISSING_WORDS = (
     "", "nan", "na", "n/a", "n.a.", "null", "none", "-", "--", "---", "–", "—", "#n/a", "#nv", "\\n", "<na>",
+    "-.-", "--.-", "---.-",
 )  # fmt: skip
 
 _EXPONENT = r"(?:[eE][-+]?\d+)?"

@@ -7,7 +7,8 @@ from typing import TypeVar
 
 from connectors.encoding import decode
 from connectors.tables.delimited import DELIMITERS, read_delimited
-from connectors.tables.sources import SAVE_AS, Source, sources_in
+from connectors.tables.file_kinds import SAVE_AS, other_kind
+from connectors.tables.sources import Source, sources_in
 from connectors.tables.table import NoTable, Table
 from connectors.tables.tally import Tally
 from model.errors import InputError
@@ -50,6 +51,7 @@ def read_each(
 
     Exports come with status logs and notes. What is no such table is passed over, as long as another is one.
     """
+    expect = [*expect, *form.columns.values()]
     results: list[Result] = []
     passed: list[tuple[int, NoTable]] = []
     for path in paths:
@@ -60,7 +62,8 @@ def read_each(
                 table = _split_further(load(expect), expect)
                 if not (rows := len(table)):
                     raise NoTable("has no rows below its headings", "Export it again.", table.name)
-                table.form, table.settings = form, settings
+                table.form, table.settings, table.expected = form, settings, expect
+                _take_named_columns(table)
                 results.append(read(table))
                 tally.add(table.tally)
             except NoTable as error:
@@ -93,6 +96,8 @@ def _read_file(source: Source, expect: Collection[str]) -> Table:
         from connectors.tables.parquet import read_parquet
 
         return read_parquet(source)
+    if other := other_kind(source.data):
+        raise NoTable(*other, source.name)
     try:
         data = decode(source.data, source.name).encode()
     except InputError as error:
@@ -107,3 +112,17 @@ def _split_further(table: Table, expect: Collection[str]) -> Table:
     head = [*map("".join, table.above), *table.columns]
     body = table.strings(table.columns[0]).reindex(range(len(head) + 1, table.frame.index[-1] + 1))
     return read_delimited(table.name, "\n".join([*head, *body.fillna("")]).encode(), expect)
+
+
+def _take_named_columns(table: Table) -> None:
+    """Head the columns that the user has named with our names, which every reader looks for first."""
+    found = {}
+    for key, heading in table.form.columns.items():
+        if (column := table.find(heading)) is not None:
+            found[key] = table.columns.index(column)
+        elif heading.isdecimal() and 0 < float(heading) <= len(table.columns):
+            found[key] = int(heading) - 1
+        else:
+            raise NoTable.because(table.lacks(heading, remedy=table.naming(key)))
+    for key, n in found.items():
+        table.rename(n, key)

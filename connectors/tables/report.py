@@ -9,7 +9,7 @@ from connectors.tables.tally import Tally, counted
 from model.arrays import Floats
 
 
-@dataclass(frozen=True)
+@dataclass
 class ReadReport:
     files: list[str]
     rows: int
@@ -40,11 +40,27 @@ class ReadReport:
         before = missing_s > self.interval_s / 2
         return dict(np.column_stack([self.starts_s[:-1] + self.interval_s, missing_s])[before].tolist())
 
+    def compare_with_scada(self, start_s: float, end_s: float, *, needs_all: bool) -> None:
+        """Warn if these rows miss most of the SCADA's period. Unless it `needs_all`, a part of it will do."""
+        shared_s = (
+            self.interval_s * ((self.starts_s + self.interval_s > start_s) & (self.starts_s < end_s)).sum()
+        )
+        own_s = np.inf if needs_all else len(self.starts_s) * self.interval_s
+        if shared_s < min(end_s - start_s, own_s) / 2:
+            share = f"only {_span(shared_s)}" if shared_s else "none"
+            self.tally.warn(
+                f"{self._source} covers {share} of the SCADA period, {_minute(start_s)} to "
+                f"{_minute(end_s)} UTC; check its dates, its zone and its column of time"
+            )
+
+    @property
+    def _source(self) -> str:
+        return self.files[0] if len(self.files) == 1 else counted(len(self.files), "file")
+
     def lines(self) -> list[str]:
-        source = self.files[0] if len(self.files) == 1 else counted(len(self.files), "file")
         layout = f" (layout: {', '.join(self.layouts)})" if self.layouts else ""
         lines = [
-            f"read {counted(self.rows, 'row')} from {source}{layout}",
+            f"read {counted(self.rows, 'row')} from {self._source}{layout}",
             f"period: {_minute(self.start_s)} to {_minute(self.end_s)} UTC, "
             f"in steps of {_span(self.interval_s)}",
             f"gaps: {self._gaps()}",

@@ -1,52 +1,47 @@
 """Historical SCADA files, joined into one recording."""
 
+from collections import ChainMap
 from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from connectors.tables.intervals import Timed
+from connectors.tables.makes import SIGNALS
 from connectors.tables.read import read_each
 from connectors.tables.report import ReadReport
-from connectors.tables.scada_columns import OTHER, Arrangement, Block, arrange, expected_headings
+from connectors.tables.scada_columns import OTHER, REQUIRED, Arrangement, Block, arrange, expected_headings
+from connectors.tables.scada_files import ScadaFile, check_complete, joinable, without_strangers
 from connectors.tables.scada_grid import coverage_of, on_grid
 from connectors.tables.scada_values import read_signals
-from connectors.tables.table import Table
+from connectors.tables.table import NoTable, Table
 from connectors.tables.tally import Tally
-from connectors.tables.times import read_times, stamps_end_intervals
+from connectors.tables.times import read_times
 from connectors.tables.turbine_names import TurbineNames
 from model.arrays import Floats
 from model.errors import InputError
 from model.records.recording import Recording
 from model.site.site import Site
+from model.site.table_format import Notation, TableFormat
 from model.turbines import Turbines
 
 _STRAY_ROWS = 10
 _STRAY_GAP_S = 366 * 86400
 
 
-class _File(NamedTuple):
-    name: str
-    length: int
-    found: Arrangement
-    parts: list[Timed]
-    """One for each block that has rows of the site's turbines."""
-
-
 def read_scada(site: Site, paths: Iterable[Path]) -> tuple[Recording, ReadReport]:
-    """Of two rows for one turbine and time the first counts. Coarse rows fill several steps of fine ones."""
+    """Tables are joined on time and turbine. Of two rows with the same signal the first counts."""
     turbines, names, tally = Turbines(site), TurbineNames(site), Tally()
     files = read_each(
         paths,
         lambda table: _read_file(turbines, table, names),
         tally,
         expected_headings(site),
-        site.scada_files,
+        TableFormat(**site.scada_files.model_dump(include=set(Notation.model_fields))),
         "scada_files.{}",
     )
-    files = _without_strangers(files, tally)
+    files = joinable(without_strangers(files, tally), tally)
     parts = [part for file in files for part in file.parts]
     if not parts:
         found = next((reason for reason in tally.rows if "turbine" in reason), "no turbine of the site")
@@ -55,11 +50,13 @@ def read_scada(site: Site, paths: Iterable[Path]) -> tuple[Recording, ReadReport
         )
         raise InputError(f"the files hold {found}", remedy, tally.first.get(found, ""))
     recording, starts_s = on_grid(turbines, parts, tally)
+    check_complete(files, recording, tally)
     if not any("yaw_deg" in part.rows for part in parts) and not site.scada_files.columns.yaw_deg:
         tally.warn(
             "no column holds the yaw, so the loudest direction counts; set scada_files.columns.yaw_deg"
         )
     coverage, without_data = coverage_of(turbines, recording)
+    headings = ChainMap(*(file.found.blocks[0].columns for file in files))
     report = ReadReport(
         files=[file.name for file in files],
         rows=sum(file.length for file in files),
@@ -67,19 +64,24 @@ def read_scada(site: Site, paths: Iterable[Path]) -> tuple[Recording, ReadReport
         interval_s=recording.interval_s,
         tally=tally,
         layouts=list(dict.fromkeys(file.found.layout for file in files)),
-        columns=files[0].found.blocks[0].columns,
+        columns={signal: headings[signal] for signal in SIGNALS if signal in headings},
         coverage=coverage,
         turbines_without_data=without_data,
     )
     return recording, report
 
 
-def _read_file(turbines: Turbines, table: Table, names: TurbineNames) -> _File:
+def _read_file(turbines: Turbines, table: Table, names: TurbineNames) -> ScadaFile:
     found = arrange(turbines.site, table, names)
-    groups = found.blocks[0].turbine_r
-    time_s = read_times(
-        table, found.time, found.date, groups, "Name the right one in scada_files.columns.time."
-    )
+    try:
+        return ScadaFile(table.name, len(table), found, _parts(turbines, table, found))
+    except InputError as error:
+        # Without wind or power it may as well be a log of events.
+        raise NoTable.because(error) if set(REQUIRED) <= set(found.lacking) else error from None
+
+
+def _parts(turbines: Turbines, table: Table, found: Arrangement) -> list[Timed]:
+    time_s = read_times(table, found.time, found.date, found.blocks[0].turbine_r)
     _drop_strays(table, time_s)
     _count_others(table, found.blocks[0], time_s)
     parts = []
@@ -88,21 +90,8 @@ def _read_file(turbines: Turbines, table: Table, names: TurbineNames) -> _File:
             {"time_s": time_s, "turbine": block.turbine_r} | read_signals(turbines, table, block)
         )
         if len(rows := rows[rows.time_s.notna() & (rows.turbine != OTHER)]):
-            parts.append(Timed(table.name, rows, stamps_end_intervals(table)))
-    return _File(table.name, len(table), found, parts)
-
-
-def _without_strangers(files: list[_File], tally: Tally) -> list[_File]:
-    """Where a file names the site's only turbine, a nameless one of the same times is another turbine's."""
-    named_s = [part.rows.time_s for file in files if not file.found.blocks[0].assumed for part in file.parts]
-    kept = []
-    for file in files:
-        suspect = file.found.blocks[0].assumed and file.parts and named_s
-        if suspect and file.parts[0].rows.time_s.isin(pd.concat(named_s)).mean() > 0.5:
-            tally.warn(f"passed over {file.name}: another file of the same times names the site's turbine")
-        else:
-            kept.append(file)
-    return kept
+            parts.append(Timed(table.name, rows, table.stamps_end))
+    return parts
 
 
 def _count_others(table: Table, block: Block, time_s: Floats) -> None:

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from connectors.tables.intervals import Timed, intervals_of
-from connectors.tables.layouts import SIGNALS
+from connectors.tables.intervals import Timed, first_values, intervals_of
 from connectors.tables.report import iso
 from connectors.tables.tally import Tally
 from model.arrays import Floats
@@ -51,12 +50,14 @@ def on_grid(turbines: Turbines, parts: Sequence[Timed], tally: Tally) -> tuple[R
     row = rows.index.repeat(rows.repeats)
     later = np.arange(len(row)) - (rows.repeats.cumsum() - rows.repeats).to_numpy()[row]
     cell = pd.Series(((step - step.min()) * width + rows.turbine).to_numpy()[row] + later * width, row)
-    cell = cell.drop_duplicates()
-    values = {signal: np.full((length, width), np.nan) for signal in SIGNALS if signal in rows}
-    for signal, values_nt in values.items():
-        values_nt.flat[cell] = rows[signal].to_numpy()[cell.index]
+    firsts, unused = first_values(rows, parts, cell)
+    values = {
+        signal: np.full((length, width), np.nan) for signal in (*firsts, "wind_ms", "power_kw", "yaw_deg")
+    }
+    for signal, first in firsts.items():
+        values[signal].flat[first.index.to_numpy()] = first.to_numpy()
 
-    unused, off_grid = ~rows.index.isin(cell.index), abs(exact - step) > 0.1
+    off_grid = abs(exact - step) > 0.1
     for dropped, reason in (
         (rows[unused & ~off_grid], "duplicate turbine and time; the first row counts"),
         (rows[unused & off_grid], f"between the steps of {interval_s:g} s"),
@@ -66,8 +67,6 @@ def on_grid(turbines: Turbines, parts: Sequence[Timed], tally: Tally) -> tuple[R
     for n in rows.part[off_grid & ~unused].unique():
         tally.warn(f"times in {parts[n].name} were moved to the nearest step of {interval_s:g} s")
 
-    for signal in {"wind_ms", "power_kw", "yaw_deg"} - set(values):
-        values[signal] = np.full((length, width), np.nan)
     mode = values.pop("mode", None)
     recording = Recording(
         float(start_s),

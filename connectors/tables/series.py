@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from connectors.tables.intervals import Timed, intervals_of
+from connectors.tables.intervals import Timed, first_values, intervals_of
 from connectors.tables.read import read_each
 from connectors.tables.report import ReadReport, iso
-from connectors.tables.table import Table
+from connectors.tables.table import NoTable, Table
 from connectors.tables.tally import Tally
-from connectors.tables.times import DATE_NAMES, TIME_NAMES, read_times, stamps_end_intervals
+from connectors.tables.time_columns import DATE_NAMES, TIME_NAMES
+from connectors.tables.times import read_times
 from model.arrays import Floats
 from model.errors import InputError
 from model.site.table_format import TableFormat
@@ -28,6 +29,9 @@ class Wanted:
     """Whether the cells may be words such as yes and no, which become 1 and 0."""
 
 
+Choice = Mapping[str, Wanted] | Callable[[Table], Mapping[str, Wanted]]
+
+
 @dataclass(frozen=True)
 class Series:
     time_s: Floats
@@ -38,7 +42,7 @@ class Series:
 
 def read_series(
     paths: Iterable[Path],
-    wanted: Mapping[str, Wanted] | Callable[[Table], Mapping[str, Wanted]],
+    wanted: Choice,
     form: TableFormat,
     settings: str = "--{}",
     expect: Collection[str] = (),
@@ -48,31 +52,77 @@ def read_series(
     `wanted` may be a function, to choose columns by a table's headings. `expect` then lists likely ones.
     """
 
+    layouts: list[str] = []
+    headings: dict[str, str] = {}
+
     def read(table: Table) -> Timed:
         values = {"time_s": read_times(table)}
-        for key, want in (wanted(table) if callable(wanted) else wanted).items():
-            column = table.require(*want.names) if want.required else table.find(*want.names)
-            if column is not None:
-                values[key] = (
-                    table.flags(column) if want.flag else table.numbers(column, want.within, quantity=key)
-                )
-        return Timed(table.name, pd.DataFrame(values), stamps_end_intervals(table))
+        columns = _columns(table, wanted)
+        for key, (column, want) in columns.items():
+            values[key] = (
+                table.flags(column) if want.flag else table.numbers(column, want.within, quantity=key)
+            )
+            headings.setdefault(key, table.form.columns.get(column, column))
+        layouts.extend(filter(None, (table.make.name, "times end their intervals" * table.stamps_end)))
+        return Timed(table.name, pd.DataFrame(values), table.stamps_end)
 
     expect = [*TIME_NAMES, *DATE_NAMES, *expect]
     if not callable(wanted):
         expect += [name for want in wanted.values() for name in want.names]
     tally = Tally()
-    parts = read_each(paths, read, tally, expect, form, settings)
+    parts = _without_summaries(read_each(paths, read, tally, expect, form, settings), tally)
     (interval_s, name), *others = intervals_of(parts).items()
     for other_s, other in others:
         cause = f"the files' rows differ in length: {interval_s:g} s in {name} and {other_s:g} s in {other}"
         raise InputError(cause, "Pass files of one interval.")
-    rows = pd.concat([part.started(interval_s) for part in parts]).set_index("time_s")
-    timed = rows[rows.index.notna()].sort_index(kind="stable")
-    if (doubled := timed.index.duplicated()).any():
-        tally.drop_rows(
-            "duplicate time; the first row counts", int(doubled.sum()), iso(timed.index[doubled][0])
+    rows = pd.concat(
+        [part.started(interval_s).assign(part=n) for n, part in enumerate(parts)], ignore_index=True
+    )
+    # A meter's mark, such as Run, shares its time with the first values and holds none itself.
+    is_mark = rows.drop(columns=["time_s", "part"]).isna().all(axis=1)
+    time_s = rows.time_s[is_mark.argsort(kind="stable")].dropna()
+    firsts, lost = first_values(rows, parts, time_s)
+    if len(doubled_s := rows.time_s[lost & ~is_mark].dropna()):
+        tally.drop_rows("duplicate time; the first row counts", len(doubled_s), iso(doubled_s.iloc[0]))
+    starts_s = np.unique(time_s)
+    series = Series(
+        starts_s, interval_s, {key: np.array(one.reindex(starts_s)) for key, one in firsts.items()}
+    )
+    names = [part.name for part in parts]
+    return series, ReadReport(
+        names, len(rows), starts_s, interval_s, tally, list(dict.fromkeys(layouts)), headings
+    )
+
+
+def _columns(table: Table, wanted: Choice) -> dict[str, tuple[str, Wanted]]:
+    chosen = wanted(table) if callable(wanted) else wanted
+    found = {}
+    for key, want in chosen.items():
+        if (column := table.alike(*want.names) if want.required else table.find(*want.names)) is not None:
+            found[key] = column, want
+        elif want.required:
+            raise NoTable.because(table.lacks(*want.names))
+    for key in table.form.columns.keys() - {"time", "date", *(column for column, _ in found.values())}:
+        known = ", ".join(key for key in ("time", "date", *chosen) if key.isidentifier())
+        raise InputError(f"no column is read as {key!r}", f"Use one of: {known}.", table.name)
+    return found
+
+
+def _without_summaries(parts: list[Timed], tally: Tally) -> list[Timed]:
+    """Beside its log a meter's workbook has sheets with the same time in longer rows, or in a single one."""
+    kept = []
+    for part in parts:
+        book, is_sheet, _ = part.name.rpartition(", sheet ")
+        finer = (
+            other.rows.time_s.min() - (other.interval_s or 0)
+            <= part.rows.time_s.median()
+            <= other.rows.time_s.max()
+            for other in parts
+            if other.name.startswith(book + is_sheet)
+            and (other.interval_s or np.inf) < (part.interval_s or np.inf)
         )
-    timed = timed[~doubled]
-    series = Series(np.array(timed.index), interval_s, {key: np.array(timed[key]) for key in timed.columns})
-    return series, ReadReport([part.name for part in parts], len(rows), series.time_s, interval_s, tally)
+        if is_sheet and any(finer):
+            tally.warn(f"passed over {part.name}: another sheet has the same time in shorter rows")
+        else:
+            kept.append(part)
+    return kept

@@ -8,13 +8,14 @@ from typing import Literal
 
 import numpy as np
 
-from connectors.tables.bands import bands_of, is_other_measure, weighting_of
-from connectors.tables.headings import key_of
-from connectors.tables.read import read_table
+from connectors.tables.bands import bands_of, weighting_of
+from connectors.tables.levels import AUDIBLE_DB, LEVEL_NAMES, band_columns, level_column
+from connectors.tables.read import read_each
 from connectors.tables.report import ReadReport
 from connectors.tables.series import Wanted, read_series
-from connectors.tables.table import Table
-from connectors.tables.times import DATE_NAMES, TIME_NAMES
+from connectors.tables.table import NoTable, Table
+from connectors.tables.tally import Tally
+from connectors.tables.time_columns import TIME_NAMES
 from model.arrays import Floats
 from model.errors import InputError
 from model.measurement.sound_log import PERCENTILE_NAMES, PERCENTILE_SIGNALS, SoundLog
@@ -23,10 +24,9 @@ from model.site.table_format import TableFormat
 
 Weighting = Literal["Z", "A"]
 
-_LEVEL_NAMES = ("laeq_db", "LAeq", "LEQ dB -A", "LAFeq", "Leq", "leq_db", "level_db", "level", "dBA", "Pegel")
 _PERCENTILE_NAMES = ("LA90", "LAF90", "L90", "la90_db", "LA50", "LAF50", "L50", "l50_db")
-# Of a heading's key, such as that of `LAF90.0%` or `LA90,10min dB(A)`.
-_PERCENTILE = re.compile(r"(?:level)?la?[fs]?(50|90)(?: 0)?(?:t| \d+(?:min|s))?(?:db)?a?")
+# Such as `LAF90.0%`, `LA90,10min dB(A)` or `P1 (A, Fast) L90 (SR) [dB]`, but not the band `L90 125`.
+_PERCENTILE = re.compile(r"\bl[ _]?a?[fs]?[ _,]?(50|90)(?:[.,]0\b)?(?!\d)", re.IGNORECASE)
 _FREQUENCY_NAMES = ("frequency_hz", "frequency", "band_hz", "band", "Hz", "Frequenz")
 _BESIDE = {
     "rain": Wanted(
@@ -39,8 +39,6 @@ _OF_THE_TURBINE = {
     "wind_ms": Wanted(("wind_ms",), (0, 100), required=False),
     "wind_10m_ms": Wanted(("wind_10m_ms",), (0, 100), required=False),
 }
-# Meters write 0 when they fail.
-_AUDIBLE_DB = (0.01, 140)
 _BAND_DB = (-80, 160)
 
 
@@ -65,25 +63,27 @@ def read_sound(
     A log that has the `percentile` needs no LAeq.
     """
 
+    without_level: list[InputError] = []
+
     def wanted(table: Table) -> dict[str, Wanted]:
         percentiles = _percentile_columns(table)
-        columns = _BESIDE | _OF_THE_TURBINE | _band_columns(table, weighting)
-        columns |= {PERCENTILE_SIGNALS[n]: Wanted((name,), _AUDIBLE_DB) for n, name in percentiles.items()}
-        level = _level_column(table)
+        bands = band_columns(table, weighting)
+        columns = _BESIDE | _OF_THE_TURBINE
+        columns |= {f"{letter} {hz}": Wanted((name,), _BAND_DB) for (letter, hz), name in bands.items()}
+        columns |= {PERCENTILE_SIGNALS[n]: Wanted((name,), AUDIBLE_DB) for n, name in percentiles.items()}
+        level = level_column(table)
         if level and weighting_of(table, level, "A" if needs_level else "ACZ") in ("A", None):
-            return columns | {"laeq_db": Wanted((level,), _AUDIBLE_DB)}
-        if not needs_level or percentile in percentiles:
+            return columns | {"laeq_db": Wanted((level,), AUDIBLE_DB)}
+        if bands or not needs_level or percentile in percentiles:
+            # A meter may write its third octaves to a file of their own.
+            without_level.append(_lacks_level(table, percentile, percentiles))
             return columns
-        needed = PERCENTILE_NAMES[percentile] if percentile else "LAeq"
-        if percentiles:
-            raise InputError(
-                f"holds {' and '.join(percentiles.values())}, but this measurement needs the {needed}",
-                f"Export the {needed} from the meter. One cannot be worked out from the other.",
-                table.name,
-            )
-        raise table.lacks(needed, *_LEVEL_NAMES)
+        raise _lacks_level(table, percentile, percentiles)
 
-    series, report = read_series(paths, wanted, form, expect=(*_LEVEL_NAMES, *_PERCENTILE_NAMES))
+    series, report = read_series(paths, wanted, form, expect=(*LEVEL_NAMES, *_PERCENTILE_NAMES))
+    if needs_level and not {"laeq_db", PERCENTILE_SIGNALS.get(percentile or 0)} & set(series.values):
+        raise without_level[0]
+    report.columns = {key: heading for key, heading in report.columns.items() if key[:2] not in ("A ", "Z ")}
     values, unknown_n = series.values, np.full(len(series.time_s), np.nan)
     bands: dict[float, Floats] = {}
     for key, level_db_n in values.items():
@@ -109,11 +109,17 @@ def read_sound(
 
 def read_spectrum(path: Path, form: TableFormat, weighting: Weighting) -> dict[float, float] | None:
     """Unweighted levels from a table with a row for each band; None if the file is no such table."""
-    table = read_table(path, (*_FREQUENCY_NAMES, *_LEVEL_NAMES, *TIME_NAMES), form)
-    frequency = table.find(*_FREQUENCY_NAMES)
-    if frequency is None:
+    tables = read_each(
+        [path], lambda table: table, Tally(), (*_FREQUENCY_NAMES, *LEVEL_NAMES, *TIME_NAMES), form
+    )
+    # A log has a column for each band, and may head a spare one with `Band [Hz]`.
+    spectra = [table for table in tables if any(map(table.has, _FREQUENCY_NAMES))]
+    if not spectra or any(any(bands_of(table.columns)) for table in tables):
         return None
-    level = table.require("level_db", "LZeq", "lzeq_db", *_LEVEL_NAMES)
+    if len(spectra) > 1:
+        raise InputError("holds several spectra", "Save the right one as a file of its own.", str(path))
+    table, frequency = spectra[0], spectra[0].require(*_FREQUENCY_NAMES)
+    level = table.require("level_db", "LZeq", "lzeq_db", *LEVEL_NAMES)
     texts, levels_db = table.texts(frequency), table.numbers(level, _BAND_DB, strict=True)
     weighted = (weighting_of(table, level, "ZA") or weighting) == "A"
     spectrum: dict[float, float] = {}
@@ -127,42 +133,34 @@ def read_spectrum(path: Path, form: TableFormat, weighting: Weighting) -> dict[f
     return dict(sorted(spectrum.items()))
 
 
-def _level_column(table: Table) -> str | None:
-    if (named := table.find(*_LEVEL_NAMES)) and not is_other_measure(table.unit(named)):
-        return named
-    broadband = [name for name, hz in zip(table.columns, bands_of(table.columns), strict=True) if hz is None]
-    # Such as `LAeq,10min`.
-    like = [name for name in broadband if key_of(name).startswith("laeq") and name != named]
-    if len(like) > 1:
-        raise InputError(
-            f"{like[0]!r} and {like[1]!r} could both be the level", "Head the right one 'LAeq'.", table.name
+def _lacks_level(table: Table, percentile: int | None, percentiles: dict[int, str]) -> NoTable:
+    needed = PERCENTILE_NAMES[percentile] if percentile else "LAeq"
+    if percentiles:
+        return NoTable(
+            f"holds {' and '.join(percentiles.values())}, but this measurement needs the {needed}",
+            f"Export the {needed} from the meter. One cannot be worked out from the other.",
+            table.name,
         )
-    if like:
-        return like[0]
-    timed = {table.find(name) for name in (*TIME_NAMES, *DATE_NAMES)}
-    others = [name for name in table.columns if name and name not in timed]
-    in_db = len(others) == 1 and re.search(r"db|sound|noise|spl", others[0], re.IGNORECASE)
-    return others[0] if in_db and others[0] in broadband and not is_other_measure(others[0]) else None
+    remedy = table.naming(PERCENTILE_SIGNALS[percentile] if percentile else "laeq_db")
+    return NoTable.because(table.lacks(needed, *LEVEL_NAMES, remedy=remedy))
 
 
 def _percentile_columns(table: Table) -> dict[int, str]:
-    return {
-        int(found[1]): name
-        for name in reversed(table.columns)
-        if (found := _PERCENTILE.fullmatch(key_of(name))) and weighting_of(table, name, "ACZ") in ("A", None)
-    }
-
-
-def _band_columns(table: Table, weighting: Weighting) -> dict[str, Wanted]:
-    columns: dict[str, Wanted] = {}
-    for heading, band_hz in zip(table.columns, bands_of(table.columns), strict=True):
-        if band_hz is not None:
-            key = f"{weighting_of(table, heading, 'ZA') or weighting} {band_hz}"
-            if key in columns:
-                raise InputError(
-                    f"{columns[key].names[0]!r} and {heading!r} are both the {band_hz:g} Hz band",
-                    "Keep the third octave's equivalent level, and remove the other.",
-                    table.name,
-                )
-            columns[key] = Wanted((heading,), _BAND_DB)
-    return columns
+    found: dict[int, list[str]] = {}
+    for name in table.columns:
+        if (named := _PERCENTILE.search(name)) and bands_of([name.replace(named[0], "")]) == [None]:
+            found.setdefault(int(named[1]), []).append(name)
+    chosen = {}
+    for n, names in found.items():
+        key = PERCENTILE_SIGNALS[n]
+        names = (
+            [key]
+            if key in names
+            else [one for one in names if weighting_of(table, one, "ACZ") in ("A", None)]
+        )
+        if len(names) > 1:
+            cause = f"{names[0]!r} and {names[1]!r} could each be the {PERCENTILE_NAMES[n]}"
+            raise InputError(cause, table.naming(key), table.name)
+        if names:
+            chosen[n] = names[0]
+    return chosen

@@ -20,6 +20,7 @@ _SPREADSHEET_DAYS_BEFORE_1970 = 25569
 _CLOCK = r"\d\d?[:h]\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s*(?:[AaPp]\.?\s?[Mm]\b\.?|Uhr))?"
 _WITH_CLOCK = rf"^(?:(?P<date>.*?)[\sT_,-]+)??(?P<clock>{_CLOCK})\s*(?P<zone>.*)$"
 _YEAR_LAST = r"^(\D+\d+) (\d\d:\d\d:\d\d(?: [A-Z]+)?) (\d{4})$"
+_UNTIL = r"(:\d\d) [-–] \d+[-./]\d+[-./]\d+ \d\d?:[\d:]+"
 _COMPACT = (
     r"^(?P<date>(?:19|20)\d{6}|\d+[-./]\d+[-./]\d+\b)[\sT_-]?"
     r"(?P<clock>\d\d\.?\d\d(?:\.?\d\d)?)(?P<zone>Z|[+-]\d\d:?\d\d|)$"
@@ -69,7 +70,8 @@ def _iso(texts: pd.Series) -> tuple[Floats, Floats] | None:
 
 def _spelled(table: Table, column: str, texts: pd.Series) -> tuple[Floats, Floats]:
     # A year of stamps has few distinct dates, times of day and zones, so each part is read apart.
-    parts = _split(texts.str.replace(_YEAR_LAST, r"\1 \3 \2", regex=True))
+    starts = texts.str.replace(_UNTIL, r"\1", regex=True)
+    parts = _split(starts.str.replace(_YEAR_LAST, r"\1 \3 \2", regex=True))
     rows, dates = parts.date.factorize()
     wall_s = np.array(days_of(table, column, list(dates)))[rows] * _DAY_S + _each(parts.clock, clock_s)
     offset = _each(parts.zone, offset_s)

@@ -2,14 +2,15 @@
 
 import difflib
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from connectors.tables.headings import Row, is_toa5_row, key_of, split_unit
+from connectors.tables.headings import Row, core_of, is_slip, is_toa5_row, key_of, matching, split_unit
+from connectors.tables.makes import Make
 from connectors.tables.numbers import Numbers, decimal_mark, floats, parse_numbers
 from connectors.tables.tally import Tally
 from connectors.tables.units import factor_and_shift, our_unit
@@ -50,6 +51,11 @@ class Table:
     tally: Tally = field(default_factory=Tally)
     form: TableFormat = field(default_factory=TableFormat)
     settings: str = "--{}"
+    expected: Collection[str] = ()
+    """The headings that its reader knows."""
+    make: Make = field(default_factory=Make)
+    stamps_end: bool = False
+    """Known once its times are read."""
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -71,40 +77,66 @@ class Table:
 
     def setting(self, key: str) -> str:
         """How the user names a field of the table's format: a flag or a key of the site file."""
-        return self.settings.format(key.replace("_", "-") if self.settings.startswith("-") else key)
+        return f"--{key.replace('_', '-')}" if self.settings.startswith("-") else self.settings.format(key)
+
+    def naming(self, key: str) -> str:
+        """How the user says which column is meant."""
+        if self.settings.startswith("-"):
+            return f"Name the right one with --column {self.settings.partition('{}')[2]}{key}=HEADING."
+        return f"Name the right one in {self.setting('columns')}.{key}."
+
+    def rename(self, n: int, heading: str) -> None:
+        self.units[heading] = self.unit(self.columns[n])
+        others = [f"{other} of the file" if other == heading else other for other in self.columns]
+        self.columns = (*others[:n], heading, *others[n + 1 :])
 
     def has(self, name: str) -> bool:
-        return bool(self._matching(name))
+        return bool(matching(self.columns, name))
 
     def find(self, *names: str) -> str | None:
         """The column with the first of these names that occurs, in any spelling and with any unit."""
         for name in names:
-            if found := self._matching(name):
+            if found := matching(self.columns, name):
                 columns = [self.frame.iloc[:, n] for n in found]
                 if not all(column.equals(columns[0]) for column in columns):
                     raise InputError(
                         f"columns {found[0] + 1} and {found[1] + 1} could both be {name!r}, and they differ",
-                        "Rename or remove one of them.",
+                        f"{self.naming(names[0])} Its number will do for its heading.",
                         self.name,
                     )
                 return self.columns[found[0]]
         return None
 
+    def alike(self, *names: str) -> str | None:
+        """As `find`, or else the only heading that differs by a word such as avg, or by a slip."""
+        if (found := self.find(*names)) is not None:
+            return found
+        cores = {core for core in map(core_of, names) if len(core) > 2}
+        means = [column for column in self._unknown() if core_of(split_unit(column)[0]) in cores]
+        slips = [one for one in self._unknown() if any(is_slip(split_unit(one)[0], name) for name in names)]
+        if not means and len(slips) == 1:
+            self.tally.warn(f"{slips[0]!r} is taken for {names[0]}")
+        return (means or slips)[0] if len(means or slips) == 1 else None
+
     def require(self, *names: str, remedy: str = "") -> str:
-        found = self.find(*names)
+        found = self.alike(*names)
         if found is None:
             raise self.lacks(*names, remedy=remedy)
         return found
 
     def lacks(self, *names: str, remedy: str = "") -> InputError:
-        by_key = {key_of(column): column for column in self.columns if column}
+        by_key = {key_of(column): column for column in self._unknown()}
         close = [match for name in names for match in difflib.get_close_matches(key_of(name), by_key, 1, 0.8)]
-        listed = ", ".join(column[:40] for column in list(by_key.values())[:15]) + ", ..." * (
-            len(by_key) > 15
-        )
+        named = [column[:40] for column in self.columns if column]
+        listed = ", ".join(named[:15]) + ", ..." * (len(named) > 15)
         hint = f"Did you mean {by_key[close[0]]!r}?" if close else f"The columns are: {listed}."
-        remedy = remedy or f"Head the right one {names[0]!r}."
-        return InputError(f"has no column {names[0]!r}", f"{hint} {remedy}", self.name)
+        return InputError(
+            f"has no column {names[0]!r}", f"{hint} {remedy or self.naming(names[0])}", self.name
+        )
+
+    def _unknown(self) -> list[str]:
+        known = set(map(key_of, self.expected)) | {""}
+        return [one for one in self.columns if known.isdisjoint((key_of(one), key_of(split_unit(one)[0])))]
 
     def unit(self, column: str) -> str:
         """From the row of units or the heading; once the numbers are read, also from the cells."""
@@ -146,7 +178,7 @@ class Table:
         """1 for a word such as yes, 0 for one such as no, a number as it is, and NaN for an empty cell."""
         texts, rows = self.categories(column)
         values = np.array([_FLAGS.get(text.casefold(), np.nan) for text in texts])[rows]
-        parsed = self._parsed(column)
+        parsed = self.parsed(column)
         if (unknown := parsed.unreadable & np.isnan(values)).any():
             row = int(unknown.argmax())
             raise InputError(
@@ -180,11 +212,11 @@ class Table:
         factor, shift = found
         return values * factor + shift
 
-    def _parsed(self, column: str) -> Numbers:
+    def parsed(self, column: str) -> Numbers:
         return parse_numbers(self.strings(column), self._decimal_mark, self.delimiter)
 
     def _numbers_in_text(self, column: str, strict: bool) -> Floats:
-        parsed = self._parsed(column)
+        parsed = self.parsed(column)
         if parsed.doubtful.any():
             row = int(parsed.doubtful.argmax())
             raise InputError(
@@ -212,14 +244,6 @@ class Table:
         sample = self.frame.iloc[np.unique(np.linspace(0, len(self) - 1, 100).astype(int))]
         texts = [cell for cell in sample.to_numpy(object).flat if isinstance(cell, str)]
         return decimal_mark(pd.Series(texts, dtype="str"))
-
-    def _matching(self, name: str) -> list[int]:
-        key = key_of(name)
-        return (
-            [n for n, column in enumerate(self.columns) if column == name]
-            or [n for n, column in enumerate(self.columns) if key and key_of(column) == key]
-            or [n for n, column in enumerate(self.columns) if key and key_of(split_unit(column)[0]) == key]
-        )
 
 
 def _as_strings(cells: pd.Series) -> pd.Series:

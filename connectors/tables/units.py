@@ -8,8 +8,8 @@ from connectors.tables.headings import key_of
 KW_PER_UNIT = {"w": 1e-3, "kw": 1.0, "mw": 1e3}
 
 _SAME = (1.0, 0.0)
-# Brackets also say how a value was averaged, and at which height.
-_NO_UNIT = re.compile(r"\b(avg|average|mean|mittel(wert)?|[\d.,]+[ -]?(min|s|m))\b", re.IGNORECASE)
+# Brackets also say how a value was averaged, at which height, or which column it is.
+_NO_UNIT = re.compile(r"\b(avg|average|mean|mittel(wert)?|[\d.,]+[ -]?(min|s|m)|^\d+$)\b", re.IGNORECASE)
 _METRES = "m|met(er|re)s?"
 # By the end of a quantity's name: the spellings of each unit as `key_of` leaves them, its factor and shift.
 _UNITS: dict[str, dict[str, tuple[float, float]]] = {

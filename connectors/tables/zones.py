@@ -1,38 +1,41 @@
 """From a wall clock to UTC, across the changes of summer time."""
 
-import re
-from datetime import tzinfo
+from datetime import UTC, datetime, tzinfo
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from connectors.tables.headings import words
+from connectors.tables.preamble import stated_zones
 from connectors.tables.table import Table
 from model.arrays import Floats, Ints
 from model.errors import InputError
 from model.site.table_format import zone_named
 
-_STATED_ZONE = re.compile(r"\W*(?:time ?zone|zeitzone)\W*?[:=\s]\s*(.+?)\s*", re.IGNORECASE)
-_UTC_IN_HEADING = re.compile(r"(?<![a-z])(?:UTC|GMT)(?![a-z])(?:\s*[+-]\d[\d:]*)?", re.IGNORECASE)
+_WINTER = datetime(2024, 1, 15, tzinfo=UTC)
 
 
 def zone_of(table: Table, columns: list[str], row: int) -> tzinfo:
     """What the file says about itself counts before a setting that is meant for files that say nothing."""
-    stated = [found[1] for line in table.above if (found := _STATED_ZONE.fullmatch(" ".join(line)))]
-    for column in columns:
-        if "local" not in words(column):
-            stated += _UTC_IN_HEADING.findall(f"{column} {table.unit(column)}")
-    for name in stated:
-        # "CET" on a file may or may not include summer time.
-        if words(name) not in (("cet",), ("eet",), ("wet",), ("met",)) and (zone := zone_named(name)):
-            if table.form.timezone and zone != zone_named(table.form.timezone):
+    given = zone_named(table.form.timezone) if table.form.timezone else None
+    stated = list(stated_zones(table, columns))
+    for text, zone, in_winter_only in stated:
+        if zone and not in_winter_only:
+            if given and zone != given:
                 table.tally.warn(
-                    f"files that state their zone ({name}) are not read in {table.form.timezone}"
+                    f"files that state their zone ({text}) are not read in {table.form.timezone}"
                 )
             return zone
-    if table.form.timezone and (zone := zone_named(table.form.timezone)):
+    if given and stated:
+        text, zone, _ = stated[0]
+        zone = given if zone is None or zone.utcoffset(_WINTER) == given.utcoffset(_WINTER) else zone
+        table.tally.warn(
+            f"the zone that the files state ({text}) leaves open whether their clock keeps summer time; "
+            f"they are read in {zone}, see {table.setting('timezone')}"
+        )
         return zone
+    if given:
+        return given
     raise InputError(
         f"the time {table.text(columns[0], row)!r} states no time zone",
         f"Set {table.setting('timezone')} to the clock of the export: UTC, a zone with summer time such as "
@@ -41,7 +44,7 @@ def zone_of(table: Table, columns: list[str], row: int) -> tzinfo:
     )
 
 
-def to_utc(table: Table, wall_s: pd.Series, groups: Ints, zone: tzinfo, stamps_end: bool) -> Floats:
+def to_utc(table: Table, wall_s: pd.Series, groups: Ints, zone: tzinfo) -> Floats:
     """`wall_s` is indexed by the table's rows. Each of the `groups` has a sequence of times of its own."""
     wall = pd.DatetimeIndex((wall_s * 1000).round().astype("int64").astype("datetime64[ms]"))
 
@@ -58,7 +61,7 @@ def to_utc(table: Table, wall_s: pd.Series, groups: Ints, zone: tzinfo, stamps_e
         for _, hour in pd.Series(time_s[repeated], repeated).groupby(time_s[repeated] // (7 * 86400)):
             second = hour.index[_is_second_pass(table, hour)]
             time_s[second] = winter_s[second]
-    if stamps_end and np.isnan(time_s).any():
+    if table.stamps_end and np.isnan(time_s).any():
         # The last interval before the change may be stamped with the very moment at which the clocks jump.
         time_s = np.where(np.isnan(time_s) & (wall_s % 3600 == 0), localized_s(True, "shift_forward"), time_s)
     if len(skipped := wall_s.index[np.isnan(time_s)]):

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from model.section import Name, Section
-from model.site.table_format import TableFormat
+from model.site.table_format import Notation
 
 
 class ScadaColumns(Section):
@@ -33,7 +33,7 @@ class ScadaColumns(Section):
     """The active mode, by name or code."""
 
 
-class ScadaFiles(TableFormat):
+class ScadaFiles(Notation):
     """How the site's historical SCADA exports are laid out."""
 
     columns: ScadaColumns = ScadaColumns()

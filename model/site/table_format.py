@@ -4,7 +4,7 @@ import re
 from datetime import UTC, timedelta, timezone, tzinfo
 from typing import Literal
 
-from pydantic import field_validator
+from pydantic import Field, field_validator
 
 from model.clocks import iana_zone
 from model.errors import SiteError
@@ -13,11 +13,11 @@ from model.section import Section
 _OFFSET = re.compile(r"(?:UTC|GMT|Z)?\s*(?:([+-])(0?\d|1[0-4])(?::?([0-5]\d))?)?", re.IGNORECASE)
 
 
-class TableFormat(Section):
+class Notation(Section):
     timezone: str | None = None
     """The clock of times that state no zone: UTC, a zone such as Europe/Berlin, or a fixed UTC+01:00."""
     stamp: Literal["start", "end"] | None = None
-    """Whether a row's time starts or ends its interval. Unset, it starts it, except in TOA5 files."""
+    """Whether a row's time starts or ends its interval. Unset, what the file or its make says, else start."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """The order of day, month and year, where the dates leave it open, as 01/02/2024 does."""
     decimal: Literal["point", "comma"] | None = None
@@ -35,6 +35,11 @@ class TableFormat(Section):
                 "Use UTC, an IANA name such as Europe/Berlin, or an offset such as UTC+01:00.",
             )
         return name
+
+
+class TableFormat(Notation):
+    columns: dict[str, str] = Field(default_factory=dict)
+    """From quietwind's name for a column, such as time, to its heading in the file or its number."""
 
 
 def zone_named(name: str) -> tzinfo | None:

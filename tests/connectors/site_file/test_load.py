@@ -167,6 +167,10 @@ def test_aliases_are_counted_before_they_are_expanded():
     assert "aliases expanded" in message(f"a0: &a0 x\n{levels}{SITE}")
 
 
+def test_a_long_value_counts_for_its_length_in_each_alias():
+    assert "aliases expanded" in message(f"a: &a {'1' * 50_000}\nb: [{'*a, ' * 200}]\n{SITE}")
+
+
 def test_a_file_past_the_limit_is_refused(tmp_path):
     (tmp_path / "site.yaml").write_text(SITE + "#" * MAX_BYTES, encoding="utf-8")
     with pytest.raises(InputError, match="limit of 1 MiB"):

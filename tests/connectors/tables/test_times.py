@@ -108,9 +108,6 @@ def test_a_stamp_may_end_its_interval(tmp_path):
     assert read(tmp_path, text(), stamp="end")[0].start_s == START_S - 600
     last_second = text(rows(time=lambda stamp: str(stamp + timedelta(seconds=599))))
     assert_right(read(tmp_path, last_second, stamp="end")[0])
-    assert (
-        "scada_files.stamp" in read(tmp_path, text(header=["Time (end)", *HEADER[1:]]))[1].tally.warnings[0]
-    )
 
 
 def test_a_short_year_may_be_of_the_last_century(tmp_path):
