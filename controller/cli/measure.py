@@ -104,7 +104,7 @@ def audio(
         return measure_audio(site, recording, request, given.sources(site), note)
 
 
-@measuring(app, only=["decimal", "out", "language", "as_json"])
+@measuring(app, only=["decimal", "column", "out", "language", "as_json"])
 def combine(
     given: Shared,
     files: Annotated[list[Path], Argument(metavar="FILE", help="One table for each measurement.")],

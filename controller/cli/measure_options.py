@@ -13,7 +13,7 @@ import typer
 from typer.core import TyperCommand
 
 from connectors.output import save_text
-from controller.cli.options import AsJson, ReportLanguage, note, print_json
+from controller.cli.options import AsJson, Columns, ReportLanguage, named_columns, note, print_json
 from model.errors import InputError
 from model.iso_time import read_time
 
@@ -52,6 +52,7 @@ class Shared:
         Literal["dmy", "mdy", "ymd"] | None, _of_the_log("Where a log's dates leave it open.")
     ] = None
     decimal: Annotated[Literal["point", "comma"] | None, _of_the_log("Where numbers leave it open.")] = None
+    column: Columns = None
     weighting: Annotated[
         Literal["Z", "A"] | None, _of_the_log("Of third octaves whose heading does not say; else Z.")
     ] = None
@@ -69,7 +70,11 @@ class Shared:
             remedy = "Use UTC, an IANA name such as Europe/Berlin, or an offset such as UTC+01:00."
             raise InputError(f"{self.timezone!r} is not a known time zone", remedy, "--timezone")
         return TableFormat(
-            timezone=self.timezone, stamp=self.stamp, date_order=self.date_order, decimal=self.decimal
+            timezone=self.timezone,
+            stamp=self.stamp,
+            date_order=self.date_order,
+            decimal=self.decimal,
+            columns=named_columns(self.column),
         )
 
     def sources(self, site: "Site | None") -> "Sources":

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from model.errors import InputError
 from model.phrase import Language
 
 if TYPE_CHECKING:
@@ -16,6 +17,10 @@ if TYPE_CHECKING:
 
 SitePath = Annotated[Path, typer.Argument(metavar="SITE", help="The site file.", show_default=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(metavar="KEY=HEADING", help="Says which column of a table holds KEY. May be repeated."),
+]
 ReportLanguage = Annotated[
     Language | None, typer.Option(help="Of the report; by default the site's reports.language.")
 ]
@@ -32,6 +37,14 @@ def site_from(path: Path, *, warn: bool = True) -> Iterator["Site"]:
         note(f"warning: {text}")
     with located(path):
         yield site
+
+
+def named_columns(words: list[str] | None) -> dict[str, str]:
+    pairs = [word.partition("=") for word in words or ()]
+    for key, _, heading in pairs:
+        if not key.strip() or not heading.strip():
+            raise InputError(f"{key!r} names no column", "Write KEY=HEADING, such as time=Date.", "--column")
+    return {key.strip(): heading.strip() for key, _, heading in pairs}
 
 
 def print_json(result: Mapping[str, object]) -> None:

@@ -62,7 +62,7 @@ def command(
     with site_from(site_path) as site:
         mode_table = read_mode_table(Turbines(site), table) if table else None
         recording, report = read_history(site, files)
-        mast_series, mast_report = read_mast(site, mast) if mast else (None, None)
+        mast_series, mast_report = read_mast(site, mast, recording) if mast else (None, None)
         read = report.lines() + (mast_report.lines() if mast_report else [])
         note("\n".join(read))
         replay = Replay(site, recording, Options(as_recorded, step, turbulence, mode_table, mast_series))

@@ -26,6 +26,7 @@ from model.measurement.operation import FarmRecord, rows_within
 from model.measurement.sound_log import SoundLog
 from model.measurement.third_octaves import a_weighting_db
 from model.phrase import Phrase
+from model.records.recording import Recording
 from model.site.measurement import Microphone
 from model.site.site import Site
 from model.site.table_format import TableFormat
@@ -79,6 +80,7 @@ class Reader:
         self._journal = None if sources.data_dir is None else _journal_of(turbines.site, sources.data_dir)
         self._journalled: dict[str, SoundLog] = {}
         self._mast: MastSeries | None = None
+        self._scada_span: tuple[float, float] | None = None
 
     def farm(self, *, with_shear: bool = False) -> FarmRecord:
         if self._journal is None:
@@ -92,7 +94,7 @@ class Reader:
         if not with_shear:
             return farm
         if self._sources.masts:
-            self._mast = self._read_masts()
+            self._mast = self._read_masts(farm.recording)
         low_n, high_n, _ = shear_of_recording(self._site, farm.recording, self._mast)
         return replace(farm, shear_n=(low_n, high_n))
 
@@ -110,7 +112,9 @@ class Reader:
     ) -> SoundLog:
         """The log at a receiver or of a microphone. Without files, call `farm` first."""
         if paths:
-            read, lines = read_log(self._site, self._sources, paths, name, percentile=percentile)
+            read, lines = read_log(
+                self._site, self._sources, paths, name, percentile=percentile, scada_span=self._scada_span
+            )
             self._say(lines)
             return read.log
         heard = [one for one in microphones_at(self._site, name) if one.name in self._journalled]
@@ -142,6 +146,7 @@ class Reader:
 
     def _from_files(self) -> FarmRecord:
         recording, report = read_history(self._site, self._sources.scada)
+        self._scada_span = report.start_s, report.end_s
         self._say(report.lines())
         if (ran_in := self._sources.ran_in) is not None:
             if recording.mode_nt is not None:
@@ -155,8 +160,8 @@ class Reader:
             raise InputError("the SCADA files have no row between --from and --to", "Widen the dates.")
         return FarmRecord(recording)
 
-    def _read_masts(self) -> MastSeries:
-        mast, report = read_mast(self._site, self._sources.masts)
+    def _read_masts(self, recording: Recording) -> MastSeries:
+        mast, report = read_mast(self._site, self._sources.masts, recording)
         self._say(report.lines())
         return mast
 
@@ -195,13 +200,15 @@ def meter_at(site: Site | None, sources: Sources, at: str | None) -> Meter:
 
 def read_log(
     site: Site | None, sources: Sources, paths: Sequence[Path], at: str | None = None,
-    *, needs_level: bool = True, percentile: int | None = None,
+    *, needs_level: bool = True, percentile: int | None = None, scada_span: tuple[float, float] | None = None,
 ) -> tuple[ReadSound, list[str]]:  # fmt: skip
     """Also says what was read. A log without a zone is in the site's."""
     zone = sources.form.timezone or (site.timezone if site else "UTC")
     form = sources.form.model_copy(update={"timezone": zone})
     meter = meter_at(site, sources, at)
     read = read_sound(paths, form, meter.weighting, needs_level=needs_level, percentile=percentile)
+    if scada_span:
+        read.report.compare_with_scada(*scada_span, needs_all=False)
     return replace(read, log=read.log.raised_by(meter.correction_db)), read.report.lines() + meter.lines()
 
 

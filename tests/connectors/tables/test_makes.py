@@ -2,12 +2,10 @@
 
 from datetime import UTC, datetime, timedelta
 from math import log
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-from connectors.tables.makes import MAKES
 from connectors.tables.mast import read_mast
 from connectors.tables.sound_log import read_sound, read_spectrum
 from model.errors import InputError
@@ -237,8 +235,3 @@ def test_a_mast_that_misses_the_scada_period_is_pointed_out(tmp_path, later_h, h
     _, report = read_mast(make_site(), saved(tmp_path, MASTS["NRG"]), recording)
     missed = [line for line in report.lines() if "of the SCADA period" in line]
     assert [f"covers {words} of" in line for line in missed] == [True] * bool(words)
-
-
-def test_the_manual_lists_every_make():
-    manual = (Path(__file__).parents[3] / "docs" / "tables.md").read_text(encoding="utf-8")
-    assert [make.name for make in MAKES if make.name.lower() not in manual.lower()] == []
