@@ -11,7 +11,7 @@ from connectors.channel import LinkError
 from connectors.field.turbine_screen import TurbineScreen
 from connectors.influxdb.queries import Queries, Rows, identifier, matching, moment, raw_of
 from connectors.tables.intervals import Timed
-from connectors.tables.layouts import SIGNALS
+from connectors.tables.makes import SIGNALS
 from connectors.tables.report import ReadReport
 from connectors.tables.scada_grid import coverage_of, on_grid
 from connectors.tables.tally import Tally

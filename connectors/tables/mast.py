@@ -67,8 +67,9 @@ def read_mast(
     low_ms, high_ms = (series.values[key] for key in _KEYS)
     if recording is not None:
         report.compare_with_scada(recording.start_s, recording.end_s, needs_all=True)
-    low, high = found.values()
-    report.layouts.append(f"{low} at {heights_m[0]:g} m, {high} at {heights_m[1]:g} m, clock {form.timezone}")
+    report.layouts.append(
+        f"wind at {heights_m[0]:g} m and {heights_m[1]:g} m, zone {form.timezone} unless stated"
+    )
     return MastSeries(series.time_s, series.interval_s, exponent(low_ms, high_ms, *heights_m)), report
 
 

@@ -74,7 +74,8 @@ def _titles(table: Table) -> str:
     """A line for each row. Where several cells of a row are each a key and a value, a line for each."""
     cells = ([cell.strip()[:300] for cell in row if cell.strip()] for row in table.above)
     return "\n".join(
-        " ".join(f"\n{cell}" if re.search(r"[a-z][:=] ?\S", cell) else cell for cell in row) for row in cells
+        " ".join(f"\n{cell}\n" if re.search(r"[a-z][:=] ?\S", cell) else cell for cell in row)
+        for row in cells
     )
 
 

@@ -42,8 +42,8 @@ class Positions:
 
 def read_positions(sheet: Sheet, rows: Ints, crs: str | None) -> Positions:
     """A table with both kinds is read in degrees, unless the user says which grid the other is on."""
-    has_degrees = sheet.column("latitude") and sheet.column("longitude")
-    has_grid = sheet.column("x") and sheet.column("y")
+    has_degrees = all(sheet.column(key, is_needed=True) for key in ("latitude", "longitude"))
+    has_grid = all(sheet.column(key, is_needed=True) for key in ("x", "y"))
     if has_degrees and not (has_grid and crs):
         east, north = _degrees(sheet, "longitude", 180, rows), _degrees(sheet, "latitude", 90, rows)
         return Positions(east, north, in_degrees=True)

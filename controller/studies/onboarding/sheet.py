@@ -32,14 +32,17 @@ class Sheet:
     def __len__(self) -> int:
         return len(self.table)
 
-    def column(self, key: str) -> str | None:
-        found = self.table.find(*self._headings[key])
+    def column(self, key: str, *, is_needed: bool = False) -> str | None:
+        """A column that `is_needed` may be headed with a slip of the pen."""
+        found = (self.table.alike if is_needed else self.table.find)(*self._headings[key])
         if found is not None:
             self.used.add(found)
+            self._headings[key] = (found,)
         return found
 
     def require(self, key: str, remedy: str = "") -> None:
-        self.table.require(*self._headings[key], remedy=remedy)
+        if self.column(key, is_needed=True) is None:
+            raise self.table.lacks(*self._headings[key], remedy=remedy)
 
     def texts(self, key: str) -> list[str]:
         """Empty where the column or the cell is, or where the cell holds a dash."""

@@ -160,7 +160,7 @@ def test_the_example_modes_are_marked_as_invented(init, tmp_path):
         ),
         ([], {"turbines": TURBINES.replace("T2", "T1")}, r"turbines.csv, line 3, name: two turbines"),
         ([], {"turbines": TURBINES.replace("latitude,longitude", "y,x")}, "look like degrees"),
-        ([], {"turbines": TURBINES.replace("latitude", "lattitude")}, "Did you mean 'lattitude'"),
+        ([], {"turbines": TURBINES.replace("latitude", "latit")}, "has no column 'latitude'"),
         (
             [],
             {"receivers": RECEIVERS.replace("52.01,9.0", "9.0,52.01")},
