@@ -49,6 +49,7 @@ class Commands:
                 # Losing a mere repetition of a command costs only the heartbeat of its own cycle.
                 if device in self._confirmed and not _running(self._commands.get(device)):
                     self._unsent.discard(device)
+                    self._note(device, "command", None)
                 continue
             attempted.add((device.name, "command"))
             if _running(self._commands.get(device)):

@@ -156,6 +156,7 @@ async def test_a_lost_repetition_costs_one_heartbeat_and_a_lost_change_all(peer,
         await field.write([Order("T1", lost, True)])
         await field.write([Order("T1", None, True)])
         await field.settle()
+        assert bool(field.image().faults) == (lost == "hush"), "the alarm ends when the heartbeat is back"
     assert [address for _, _, address, _ in peer.writes()].count(1) == heartbeats
 
 
