@@ -1,5 +1,6 @@
 """The built-in farm's site file."""
 
+import re
 import socket
 from contextlib import ExitStack
 from pathlib import Path
@@ -14,5 +15,5 @@ def example_text(modbus_port: int | None = None, http_port: int | None = None) -
         for usual, port in ((5020, modbus_port), (8000, http_port)):
             if port is None:
                 port = held.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
-            text = text.replace(f"port: {usual}}}", f"port: {port}}}")
+            text = re.sub(rf"port: {usual}\b", f"port: {port}", text)
     return text

@@ -29,8 +29,8 @@ def test_the_plan_holds_and_no_turbine_could_be_louder(tmp_path):
         m for m in holding if all(order.index(a) >= order.index(b) for a, b in zip(m, chosen, strict=True))
     ]
     assert louder == [chosen]
-    # An hour that opens unrestricted for cycle + switch + watchdog still fits.
-    assert (125 * load(("open", "open")) + 3475 * load(plan["fallback"].values())).max() <= 3600
+    # An hour that opens unrestricted for a cycle, the switch and its confirmation still fits.
+    assert (135 * load(("open", "open")) + 3465 * load(plan["fallback"].values())).max() <= 3600
 
 
 def test_the_plan_for_the_real_year(haute_borne_path, scada_2014_path):

@@ -49,7 +49,7 @@ def farm(tmp_path_factory):
         farm.restart_service(after_s=20 * 60)
         farm.run(135 * 60)
         farm.rig.farm.inject("hill", Defect.OFF)
-        farm.restart_service(after_s=60)
+        farm.restart_service(after_s=180)
         farm.run(4 * 60)
         farm.post("api/v1/alarms/acknowledge", kind="stale", subject="T2", by="Cem", comment="on my way")
         yield farm

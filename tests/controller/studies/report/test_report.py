@@ -334,7 +334,7 @@ def test_the_command_fails_on_an_exceedance_and_on_a_night_without_records(tmp_p
         (["--night", "2026-02-30"], "--night: '2026-02-30' is not a date"),
         (["--month", "03.2026"], "Write it like 2026-03"),
         (["--month", "2026-03", "--year", "2026"], "only one of"),
-        (["--language", "fr"], "Use en or de"),
+        (["--language", "xx"], "'en', 'de'"),
         ([], "there is no journal"),
     ],
 )
