@@ -54,7 +54,7 @@ class Annexes:
             ),
             table(
                 "breaches.csv", _("each breach of a permitted mode"),
-                _(BREACH_COLUMNS),
+                BREACH_COLUMNS,
                 breach_rows(self._evidence.audit.breaches, self._evidence.turbines, _.zone),
             ),
             table(

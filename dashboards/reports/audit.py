@@ -11,7 +11,7 @@ from model.phrase import Phrase
 from model.records.audit import Audit, Breach, Proof
 from model.site.mode_table import PERMITTED
 
-BREACH_COLUMNS = Phrase(
+BREACH_COLUMNS = (
     "start end turbine label duration_s mode permitted proof wind_ms direction_deg power_kw line condition"
 )
 PROOF_TERMS: dict[Proof, Phrase] = {
