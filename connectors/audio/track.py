@@ -23,7 +23,7 @@ class Track:
 
     def __init__(
         self, paths: Sequence[Path], channel: int | None, start_s: float | None, zone: tzinfo,
-        warn: Callable[[str], None],
+        warn: Callable[[str], None], assumed_s: float | None = None,
     ) -> None:  # fmt: skip
         self._zone, self._warn, self._channel = zone, warn, channel or 1
         self.files = _readable(paths, warn)
@@ -33,7 +33,7 @@ class Track:
             warn(
                 Phrase("the recording has several channels, and the first is used; --channel chooses another")
             )
-        self._starts_s = self._place(start_s)
+        self._starts_s = self._place(start_s, assumed_s)
 
     @property
     def expected_s(self) -> float:
@@ -57,7 +57,7 @@ class Track:
             reached_s = max(reached_s, start_s + frames / file.rate_hz)
             self._warn_of_shift(file, frames / file.rate_hz)
 
-    def _place(self, start_s: float | None) -> list[float | None]:
+    def _place(self, start_s: float | None, assumed_s: float | None) -> list[float | None]:
         stated = [(self._stated_s(file), n) for n, file in enumerate(self.files)]
         timed = sorted((time_s, n) for time_s, n in stated if time_s is not None)
         # Some programs give every file the same time, that of the export.
@@ -74,11 +74,25 @@ class Track:
                 )
             return [time_s + shift_s for time_s, _ in timed]
         if start_s is None and (start_s := stated[0][0]) is None:
-            remedy = "Give it with --start, such as --start 2026-03-14T22:00."
-            raise InputError("does not say when it starts", remedy, str(self.files[0].path))
+            start_s = self._assumed(assumed_s)
         if timed and len(stated) > 1:
             self._warn(Phrase("not every file states a start of its own, so they follow each other as given"))
         return [start_s, *[None] * (len(stated) - 1)]
+
+    def _assumed(self, assumed_s: float | None) -> float:
+        path = self.files[0].path
+        if assumed_s is None:
+            remedy = "Give it with --start, such as --start 2026-03-14T22:00."
+            raise InputError("does not say when it starts", remedy, str(path))
+        time = write_time(assumed_s, self._zone)
+        self._warn(
+            Phrase(
+                "{file} does not say when it starts, and is taken to start at {time}",
+                file=path.name,
+                time=time,
+            )
+        )
+        return assumed_s
 
     def _stated_s(self, file: AudioFile) -> float | None:
         if file.start is None or file.start.year <= 1980:

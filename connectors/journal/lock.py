@@ -33,6 +33,16 @@ class FolderLock:
             self._file.truncate(0)
             self._file.write(f"{os.getpid()}\n".encode())
 
+    @staticmethod
+    def is_held(data_dir: Path) -> bool:
+        """Asking does not count as a second writer's attempt."""
+        try:
+            with (data_dir / "lock").open("rb") as file:
+                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except OSError as error:
+            return isinstance(error, BlockingIOError)
+        return False
+
     def was_contested(self) -> bool:
         """Whether another process was refused since this was last asked."""
         try:

@@ -16,6 +16,7 @@ from connectors.journal.as_json import to_json
 from model.rating.rated_period import RatedPeriod
 from model.records.action import Acknowledgement, Note, OverrideEvent, SiteVersion
 from model.records.alarm import AlarmEvent
+from model.records.complaint import Complaint
 from model.records.cycle import Cycle, SensorBatch
 from model.records.decision import Delivery
 from model.records.imported import ImportedFile
@@ -23,7 +24,7 @@ from model.records.interval import Interval
 
 Record = (
     SiteVersion | Cycle | SensorBatch | Interval | RatedPeriod
-    | Delivery | AlarmEvent | Acknowledgement | OverrideEvent | Note | ImportedFile
+    | Delivery | AlarmEvent | Acknowledgement | OverrideEvent | Note | Complaint | ImportedFile
 )  # fmt: skip
 
 TYPES: dict[str, type] = {
@@ -37,6 +38,7 @@ TYPES: dict[str, type] = {
     "acknowledgement": Acknowledgement,
     "override": OverrideEvent,
     "note": Note,
+    "complaint": Complaint,
     "import": ImportedFile,
 }
 KINDS = {record_type: kind for kind, record_type in TYPES.items()}

@@ -1,12 +1,13 @@
 """The HTTP application."""
 
+import asyncio
 from importlib.metadata import version
 
 from fastapi import APIRouter, FastAPI, Request
 from fastapi.responses import JSONResponse
 
 from connectors.journal.writer import JournalError
-from controller.api import actions, history, metrics, page, status, summary
+from controller.api import actions, complaints, history, metrics, page, status, summary
 from controller.api.access import Access, ReadGuard
 from controller.api.body_limit import BodyLimit
 from controller.service.service import Service
@@ -17,6 +18,7 @@ ROUTERS: list[APIRouter] = [
     summary.router,
     history.router,
     actions.router,
+    complaints.router,
     metrics.router,
     page.router,
 ]
@@ -26,6 +28,7 @@ def create_app(service: Service, access: Access) -> FastAPI:
     # FastAPI's own pages for the API load their scripts from the internet.
     app = FastAPI(title="quietwind", version=version("quietwind"), docs_url=None, redoc_url=None)
     app.state.service, app.state.access = service, access
+    app.state.answering = asyncio.Lock()
     for router in ROUTERS:
         app.include_router(router)
     app.add_middleware(BodyLimit)

@@ -117,7 +117,7 @@ def measuring(
 
         _, *own = inspect.signature(measure).parameters.values()
         vars(command)["__signature__"] = inspect.Signature([*own, *(_SHARED[name] for name in shared)])
-        app.command(measure.__name__.replace("_", "-"), cls=_ManyFiles, help=measure.__doc__)(command)
+        app.command(measure.__name__.replace("_", "-"), cls=ManyFiles, help=measure.__doc__)(command)
         return measure
 
     return add
@@ -149,7 +149,7 @@ def sector_deg(text: str | None) -> tuple[float, float] | None:
     return float(found[1]), float(found[2])
 
 
-class _ManyFiles(TyperCommand):
+class ManyFiles(TyperCommand):
     """Lets an option take several files, as a shell's pattern gives them: `--scada 2014-*.csv`."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:

@@ -5,7 +5,7 @@ import logging
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Self
 
-from controller.service import campaign, maintenance, notifications
+from controller.service import campaign, complaints, maintenance, notifications
 from controller.service.jobs import runner
 from controller.service.service import Service
 from model.records.alarm import Fault
@@ -19,6 +19,7 @@ TASKS: dict[str, Task] = {
     "notifications": notifications.run,
     "jobs": runner.run,
     "campaign": campaign.run,
+    "complaints": complaints.run,
     "maintenance": maintenance.clear_if_disabled,
 }
 

@@ -14,6 +14,7 @@ from controller.service.setup import Setup
 from model.acoustics.farm import FarmAcoustics
 from model.records.action import Acknowledgement, Alarm, Note, SiteVersion
 from model.records.alarm import AlarmEvent, Fault
+from model.records.complaint import Complaint
 from model.records.health import Health
 from model.records.interval import Interval
 from model.records.link_health import LinkHealth
@@ -126,6 +127,9 @@ class Service:
 
     def note(self, topic: str, body: dict[str, Any]) -> None:
         self._writer.append(Note(self.clock.now(), topic, body))
+
+    def add_complaint(self, complaint: Complaint) -> None:
+        self._writer.append(complaint)
 
     def apply_retention(self) -> int:
         """Returns how many records were dropped."""

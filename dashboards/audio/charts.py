@@ -33,7 +33,7 @@ def spectrogram_plot(spectrogram: Spectrogram, _: Wording) -> Plot | None:
     ticks_hz = [hz for hz in (50, 100, 200, 500, 1000, 2000, 5000) if hz < top_hz]
     ticks = [(math.log(hz), _.number(hz, 0)) for hz in ticks_hz]
     pitch = Axis(math.log(LOWEST_HZ), math.log(top_hz), ticks, "Hz")
-    plot = Plot(Axis.times(spectrogram.start_s, end_s, _), pitch, _("Spectrogram"), height=280)
+    plot = Plot(_time_axis(spectrogram.start_s, end_s, _), pitch, _("Spectrogram"), height=280)
     share = (level_db - np.nanpercentile(level_db, 99.8)) / _RANGE_DB + 1
     shades = np.where(np.isnan(share), 0, 1 + 62 * np.clip(share, 0, 1)).astype(np.uint8)
     image = Image.fromarray(np.ascontiguousarray(shades.T[::-1]))
@@ -63,7 +63,7 @@ def excerpt_plot(excerpt: Excerpt | None, calibrated: bool, _: Wording) -> Plot 
 def course_plots(survey: Survey, _: Wording) -> list[Plot]:
     """Levels, and tones and modulation, over the time of the recording."""
     start_s_n = np.array([interval.start_s for interval in survey.intervals])
-    times = Axis.times(start_s_n[0], start_s_n[-1] + INTERVAL_S, _)
+    times = _time_axis(start_s_n[0], start_s_n[-1] + INTERVAL_S, _)
 
     def values(name: str) -> list[float]:
         return [getattr(interval, name) for interval in survey.intervals]
@@ -99,3 +99,12 @@ def followed_plots(site: Site, tones: Sequence[FollowedTone], _: Wording) -> lis
         plot = Plot(Axis.around(rpm_e, label=label, wording=_), pitch, title, width=350, height=200)
         plots.append(plot.points(rpm_e, hz_e, "s1", size=4))
     return plots
+
+
+def _time_axis(start_s: float, end_s: float, _: Wording) -> Axis:
+    """A short recording needs finer ticks than the quarters of an hour."""
+    step_s = next((step_s for step_s in (2, 10, 60, 300) if end_s - start_s <= 10 * step_s), None)
+    if step_s is None:
+        return Axis.times(start_s, end_s, _)
+    ticks_s = range(math.ceil(start_s / step_s) * step_s, int(end_s) + 1, step_s)
+    return Axis(start_s, end_s, [(time_s, _.time(time_s, seconds=step_s < 60)) for time_s in ticks_s])

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from model.acoustics.corrections.stability import STRONGLY_STABLE
+from model.acoustics.corrections.stability import stability_class
 from model.arrays import Bools, Floats, Ints, to_db, to_energy
 from model.measurement.background import Background, fit_background
 from model.measurement.grouping import group_medians, robust_sd, wind_bin
@@ -55,9 +55,7 @@ class Observations:
 
     @property
     def stability_i(self) -> NDArray[np.str_]:
-        """The class of the site file's `calibration_db`, or `unknown` where the shear leaves both open."""
-        classes = [self.shear_high_i < STRONGLY_STABLE, self.shear_low_i >= STRONGLY_STABLE]
-        return np.select(classes, ["stable", "strongly_stable"], "unknown")
+        return stability_class(self.shear_low_i, self.shear_high_i)
 
     def heard_s(self, *, running: bool) -> float:
         return float(self.heard_s_i[self.running_i == running].sum())

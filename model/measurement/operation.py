@@ -79,7 +79,7 @@ def rows_within(recording: Recording, start_s: float, end_s: float) -> Recording
 def heard_at(acoustics: FarmAcoustics, farm: FarmRecord, r: int, kind: Kind = "plain") -> Operation:
     turbines, recording = acoustics.turbines, farm.recording
     silent_nt = farm.silent_nt(turbines)
-    wind_ms_n = _mean_of_known(recording.wind_ms_nt)
+    wind_ms_n = mean_of_known(recording.wind_ms_nt)
     penalty_tm, surcharge_tm = _additions_tm(turbines)
     loudest_tm = acoustics.loudest_tmr(kind)[..., r]
 
@@ -112,9 +112,7 @@ def heard_at(acoustics: FarmAcoustics, farm: FarmRecord, r: int, kind: Kind = "p
 def wind_direction_deg_n(turbines: Turbines, recording: Recording) -> Floats:
     """Where the wind comes from: the vector mean of where the nacelles point."""
     yaw_rad_nt = np.radians(recording.yaw_deg_nt + [t.yaw_offset_deg for t in turbines.site.turbines])
-    return (
-        np.degrees(np.arctan2(_mean_of_known(np.sin(yaw_rad_nt)), _mean_of_known(np.cos(yaw_rad_nt)))) % 360
-    )
+    return np.degrees(np.arctan2(mean_of_known(np.sin(yaw_rad_nt)), mean_of_known(np.cos(yaw_rad_nt)))) % 360
 
 
 def _energy_nt(
@@ -166,6 +164,6 @@ def _held_back_nt(turbines: Turbines, recording: Recording) -> Bools:
     return good_wind_nt & (recording.power_kw_nt <= 0.5 * np.min(curves_kw_mnt, axis=0))
 
 
-def _mean_of_known(value_nt: Floats) -> Floats:
+def mean_of_known(value_nt: Floats) -> Floats:
     count_n = np.isfinite(value_nt).sum(axis=1)
     return np.nansum(value_nt, axis=1) / np.where(count_n > 0, count_n, np.nan)

@@ -34,6 +34,8 @@ class AudioRequest:
     full_scale_db: float | None = None
     calibration: Path | None = None
     calibrator_db: float = 94
+    assumed_start_s: float | None = None
+    """If neither `start` nor the files say."""
 
 
 class AudioSource:
@@ -51,7 +53,9 @@ class AudioSource:
         self._track = None
         if not self.is_log:
             start_s = None if request.start is None else read_time(request.start, self.zone, "--start")
-            self._track = Track(request.files, request.channel, start_s, self.zone, self.say)
+            self._track = Track(
+                request.files, request.channel, start_s, self.zone, self.say, request.assumed_start_s
+            )
 
     @property
     def calibrated(self) -> bool:

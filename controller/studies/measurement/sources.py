@@ -77,7 +77,7 @@ class Reader:
             raise InputError("the journal states the modes itself", "Leave out --ran-in.")
         self._turbines, self._site, self._sources, self._tell = turbines, turbines.site, sources, tell
         self.lines: list[str] = []
-        self._journal = None if sources.data_dir is None else _journal_of(turbines.site, sources.data_dir)
+        self._journal = None if sources.data_dir is None else journal_of(turbines.site, sources.data_dir)
         self._journalled: dict[str, SoundLog] = {}
         self._mast: MastSeries | None = None
         self._scada_span: tuple[float, float] | None = None
@@ -219,7 +219,7 @@ def acoustics_with(site: Site, terms: Sequence[str]) -> FarmAcoustics:
     return FarmAcoustics(site.model_copy(update={"rules": rules}))
 
 
-def _journal_of(site: Site, data_dir: Path) -> JournalReader:
+def journal_of(site: Site, data_dir: Path) -> JournalReader:
     """Two farms often name their turbines alike, so another's records would pass unnoticed."""
     journal = JournalReader(data_dir)
     if journal.site_versions() and (owner := SiteHistory(journal).at(math.inf).name) != site.name:

@@ -55,7 +55,7 @@ def gather(reader: JournalReader, history: SiteHistory, scope: Scope, now_s: flo
     imported = [
         file for file in reader.records(ImportedFile, start_s - _DAY_S, end_s) if file.end_s > start_s
     ]
-    outages = _outages(reader, site, dawn_s, min(end_s, now_s))
+    outages = outages_within(reader, site, dawn_s, min(end_s, now_s))
     unaudited = [(max(from_s, dawn_s), min(to_s, end_s, now_s)) for from_s, to_s in outages]
     unknown_s = sum(ran.unknown_s for night in tally.running.values() for ran in night.values())
 
@@ -128,7 +128,7 @@ def _longest_cycle_s(site: Site) -> float:
     return site.control.stale_after_s + site.control.cycle_s
 
 
-def _outages(reader: JournalReader, site: Site, start_s: float, end_s: float) -> list[Span]:
+def outages_within(reader: JournalReader, site: Site, start_s: float, end_s: float) -> list[Span]:
     """The journal notes a gap when it ends, so it has no note of the time before or after its cycles."""
     span = reader.span()
     if span is None:

@@ -149,3 +149,31 @@ export const askRelease = (view, turbine) =>
     button: "Release",
     send: (values) => api.post("api/v1/overrides/release", { turbine: turbine.name, ...values }),
   });
+
+/** Downloads the page that answers a complaint. Where the site has a token, the complaint is recorded first. */
+export function askComplaint(view) {
+  const { site, night, access } = view;
+  const house = ({ name, title }) => html("option", { value: name, selected: name === night.chart?.name }, title);
+  const check = ({ time }) => insist(time, "time", "Give the day and the time at which it was heard.");
+  const answer = ({ receiver, time }) =>
+    api.download(`api/v1/complaints/answer?${new URLSearchParams({ receiver, time })}`);
+  const form = {
+    title: "Answer a complaint",
+    fields: [
+      html("label", "House", html("select", { name: "receiver" }, site.receivers.map(house))),
+      field("Heard at (site time)", { name: "time", type: "datetime-local", value: format.localTime(night.start_s) }),
+    ],
+    button: "Get the answer",
+  };
+  if (!access.writable) {
+    const text = "You get one page to send. The complaint is not recorded, as the site file has no http.token.";
+    return ask({ ...form, text, submit: (values) => check(values) ?? answer(values) });
+  }
+  return askChange(view, {
+    ...form,
+    text: "The complaint is recorded, and you get one page to send to the neighbour or the authority.",
+    fields: [...form.fields, field("What was heard (optional)", { name: "text", maxlength: 500 })],
+    check,
+    send: (values) => api.post("api/v1/complaints", values).then(() => answer(values)),
+  });
+}

@@ -152,6 +152,7 @@ const actions = {
   },
   download: ({ path }) =>
     api.download(`api/v1/${path}?${new URLSearchParams({ night: view.night.date, format: "csv" })}`),
+  complaint: () => dialogs.askComplaint(view),
   theme() {
     localStorage.setItem(THEME, localStorage.getItem(THEME) === "light" ? "dark" : "light");
     applyTheme();

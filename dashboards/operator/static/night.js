@@ -144,5 +144,7 @@ function record(view, chartWidth) {
         ),
       ),
     ),
+    night.receivers.length > 0 &&
+      html("p", { class: "exports" }, html("button", { type: "button", "data-action": "complaint" }, "Answer a complaint")),
   ];
 }

@@ -207,3 +207,14 @@ def test_the_hold_form_speaks_plainly_and_at_once(visit, farm):
     expect(page.get_by_role("button", name="Waiting for the service…")).to_be_disabled()
     assert farm.rig.service.overrides == ()
     page.unroute_all(behavior="ignoreErrors")
+
+
+def test_a_night_leads_to_the_answer_to_a_complaint(visit, farm):
+    seen = visit(f"{farm.url}#night={NIGHT}&receiver=east", PHONE)
+    seen.page.get_by_role("button", name="Answer a complaint").click()
+    with seen.page.expect_download() as download:
+        seen.fill("Get the answer", time=f"{NIGHT}T01:15", text="a hum", by="Ada", token=TOKEN)
+    page = download.value.path().read_text(encoding="utf-8")
+    assert "east · 2025-10-26 01:15" in page and "a hum" in page
+    assert [one["by"] for one in farm.http.get("api/v1/complaints").json()["complaints"]] == ["Ada"]
+    seen.assert_clean()

@@ -1,0 +1,1 @@
+"""`quietwind complaint`: one page for one house and time."""

@@ -1,0 +1,1 @@
+"""What the records say about a complaint, and what several complaints share."""
