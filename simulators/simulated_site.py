@@ -102,7 +102,7 @@ def _require_loopback(device: Device) -> None:
     host, _ = device.connection.endpoint
     if not is_loopback(host):
         raise SiteError(
-            ("connections", device.link.connection, "host"),
+            ("connections", device.link.connection),
             f"{host} is not a loopback address, and invented data could reach a real system there",
             "Use 127.0.0.1 in a copy of the site file, or run `simulate` with --any-address.",
         )

@@ -16,6 +16,11 @@ class Channel(PolledChannel[OpcUa, Node]):
     def _prepare(self) -> None:
         self._session = Session(self._name, self._connection)
 
+    async def start(self) -> None:
+        """The first poll opens the session, which the first commands need."""
+        self.refresh()
+        await self.settle()
+
     async def send(
         self, device: Device[OpcUa, Node], signal: str, value: float | None, mode: str | None = None
     ) -> None:

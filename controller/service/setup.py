@@ -42,7 +42,7 @@ class Setup:
     def field(self, clock: Clock, patience_s: float | None, previous: Field | None = None) -> Field:
         with located(self.path):
             if previous is not None and delay_s(previous.site) != delay_s(self.site):
-                cause = "the delay of the turbines' data has changed, and with it the service's clock"
+                cause = "the delay of the data has changed, and with it the service's clock"
                 raise SiteError(("connections",), cause, "Restart the service.")
             return Field(
                 self.site, clock, previous=previous, patience_s=patience_s, delay_s=delay_s(self.site)

@@ -17,6 +17,7 @@ from model.acoustics.propagation.ioa import unlisted_valleys
 from model.acoustics.surcharges import surcharge_db
 from model.arrays import Ints, to_db
 from model.site.ground import ground_warnings
+from model.site.links import connection_warnings
 from model.site.protocols.base import COMMANDS
 from model.site.signal_maps import READ_BACKS
 from model.site.site import Site
@@ -53,6 +54,7 @@ def check_site(site: Site) -> SiteCheck:
         warnings=[
             *_control_warnings(budgets, profiles, fallbacks),
             *_link_warnings(site),
+            *connection_warnings(site),
             *_rule_warnings(site),
             *_acoustic_warnings(site),
         ],

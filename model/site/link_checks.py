@@ -48,6 +48,8 @@ def check_links(site: "Site") -> None:
     for device in devices:
         _check_protocol(device)
         _check_names(device)
+        if site.control.operation == "enforce":
+            _check_is_timely(device)
         if device.kind == "turbine":
             _check_turbine(site, device)
     _check_writes_are_apart(devices)
@@ -98,6 +100,17 @@ def _check_protocol(device: Device) -> None:
         raise SiteError((*section, *error.key[1:]), error.cause, error.remedy) from None
 
 
+def _check_is_timely(device: Device) -> None:
+    """A late mast or microphone counts too, since the whole service would run behind."""
+    connection = device.connection
+    if connection.delay_s or (connection.keeps_history and device.kind == "turbine"):
+        raise SiteError(
+            ("control", "operation"),
+            f"{device.name} is read from {connection.title}, and no limit can be enforced on stored data",
+            f"Use monitor, or link the {device.kind} itself.",
+        )
+
+
 def _check_turbine(site: "Site", device: Device) -> None:
     turbine = site.turbines[device.index]
     if device.link.stale_after_s is not None:
@@ -105,12 +118,6 @@ def _check_turbine(site: "Site", device: Device) -> None:
             (*device.key, "stale_after_s"),
             "a turbine's link has no stale_after_s",
             "Set it under control, or with interval_s on an InfluxDB connection.",
-        )
-    if device.connection.keeps_history and site.control.operation == "enforce":
-        raise SiteError(
-            ("control", "operation"),
-            f"{device.name} is read from {device.connection.title}, and stored data cannot enforce a limit",
-            "Use monitor, or link the turbine itself.",
         )
     codes = ModeCodes(site.type_of(turbine), device)
     if device.command is not None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from model.site.devices import by_heartbeat, devices_of
+from model.site.devices import by_heartbeat, devices_of, links_of
 from model.site.protocols.base import COMMANDS
 from model.site.site import Site
 
@@ -23,8 +23,7 @@ def heartbeat_groups(site: Site) -> list[tuple[int, ...]]:
 
 def delay_s(site: Site) -> float:
     """By how much the service's clock runs behind, so that late data fall on their own times."""
-    links = [turbine.link for turbine in site.turbines if turbine.link]
-    return max((site.connections[link.connection].delay_s for link in links), default=0)
+    return max((site.connections[link.connection].delay_s for *_, link in links_of(site)), default=0)
 
 
 def connection_warnings(site: Site) -> Iterator[str]:

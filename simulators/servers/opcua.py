@@ -3,12 +3,14 @@
 import asyncio
 import logging
 from collections import defaultdict
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import cast
 
 import asyncua
 from asyncua import ua
 from asyncua.common.callback import CallbackType, ServerItemCallback
+from asyncua.ua.uaerrors import BadNodeIdExists
 
 from connectors.channel import Raw
 from connectors.opcua.values import node_id
@@ -83,8 +85,9 @@ class Server(BaseServer[OpcUa, Node]):
             folder = await server.nodes.objects.add_folder(f"ns=1;s=device {number}", f"1:{device.name}")
             for name, signal in sorted(device.signals.items(), key=lambda each: each[1].source_time):
                 node = self._nodes[signal.node] = node_id(signal.node, namespaces)
-                if node not in self._owners:
-                    kind = _kind(name, signal)
+                kind = _kind(name, signal)
+                # Signals may share a node, or name one of the standard's, such as the server's time.
+                with suppress(BadNodeIdExists):
                     variable = await folder.add_variable(node, f"1:{name}", ua.get_default_value(kind), kind)
                     await variable.set_writable(name in WRITTEN)
                 self._owners[node].append((device, name))

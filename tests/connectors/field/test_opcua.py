@@ -190,7 +190,11 @@ def test_browse_and_check_live(peer, tmp_path):
 async def test_the_service_enforces(peer, security, tmp_path, monkeypatch, secured):
     await reset(peer)
     monkeypatch.setenv("PARK", "s3cret!")
-    connection = {"security": security, "username": "scada", "password": {"env": "PARK"}} if secured else {}
+    connection = {
+        "security": security if secured else "none",
+        "username": "scada",
+        "password": {"env": "PARK"},
+    }
     path, clock = write_site(tmp_path / "site.yaml", site_on(peer, **connection)), ManualClock(NIGHT_S)
     service = Service(
         Setup.of(path, path.read_text(), tmp_path / "data"), tmp_path / "data", clock, simulated=True

@@ -1,8 +1,9 @@
 import pytest
 
 from connectors.site_file.load import load_site
+from controller.studies.site_check import check_site
 from model.errors import InputError
-from model.site.links import connection_warnings, heartbeat_groups, is_read_only
+from model.site.links import delay_s, heartbeat_groups, is_read_only
 from model.site.site import Site
 from tests.support.linked import REGISTERS, TOPICS, linked_data, linked_site, served_data
 from tests.support.sites import make_site, write_site
@@ -151,5 +152,21 @@ def test_a_bad_source_is_refused_with_its_line(tmp_path, connection, signals, wo
 
 @pytest.mark.parametrize(("url", "warned"), [("opc.tcp://10.0.0.5", True), ("opc.tcp://[::1]:4840", False)])
 def test_no_security_is_warned_of_off_loopback(url, warned):
-    site = Site.model_validate(served_data(UA | {"url": url, "security": "none"}, {"wind_ms": NODE}))
-    assert any("park has security: none" in text for text in connection_warnings(site)) == warned
+    site = Site.model_validate(
+        served_data(
+            UA | {"url": url, "security": "none"}, {"wind_ms": NODE}, control={"operation": "monitor"}
+        )
+    )
+    assert any("park has security: none" in text for text in check_site(site).warnings) == warned
+
+
+def test_a_late_microphone_delays_the_service_and_so_rules_out_enforcing():
+    data = linked_data(502, REGISTERS, signal_maps={"meter": {"signals": {"laeq_db": FIELD}}})
+    data["microphones"] = [{"name": "ear", "receiver": "north", "link": {"connection": "db", "map": "meter"}}]
+    data["connections"]["db"] = DB
+    assert delay_s(Site.model_validate(data)) == 0
+    data["connections"]["db"] = DB | {"interval_s": 600}
+    with pytest.raises(ValueError, match="ear is read from InfluxDB"):
+        Site.model_validate(data)
+    data["control"]["operation"] = "monitor"
+    assert delay_s(Site.model_validate(data)) == 1200
