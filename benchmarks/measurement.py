@@ -1,10 +1,12 @@
 """How well acceptance and maintenance find what is planted in La Haute Borne's real 2014 data.
 
-The sound logs are synthetic. Run as `python -m benchmarks.measurement [acceptance|rise|weather|yaw ...]`.
+The sound logs are synthetic.
+Run as `python -m benchmarks.measurement [acceptance|classes|rise|weather|yaw ...]`.
 """
 
 import sys
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from model.maintenance.sensors import check_yaw
 from model.measurement.assessment import Selection, assess
 from model.measurement.observations import days_of, nights_of, observe
 from model.measurement.operation import FarmRecord, heard_at
+from tests.support.planted_classes import class_errors_db
 from tests.support.shared import SHARED
 from tests.support.synthetic_sound import days_from, sound_log, with_stops
 
@@ -42,6 +45,18 @@ def recovery_errors_db(acoustics, year, days, background, runs):
             assess(acoustics, r, heard, Selection(), {}, []).evaluation.deviation_db - planted_db
         )
     return np.array(errors_db)
+
+
+def classes(acoustics, year, runs=40):
+    for standard, days in product(("france", "etsu"), (30, 90)):
+        errors_db, samples = class_errors_db(acoustics.site, year, standard, days, runs)
+        for name, chosen in (("under 100", samples < 100), ("100 or more", samples >= 100)):
+            own_db = errors_db[chosen]
+            print(
+                f"{standard}, {days} days, classes with {name} stops: {np.sum(abs(own_db) <= 0.5)} of "
+                f"{len(own_db)} within 0.5 dB; mean error {own_db.mean():+.2f}, "
+                f"RMS {np.sqrt(np.mean(own_db**2)):.2f}, worst {abs(own_db).max():.2f} dB"
+            )
 
 
 def acceptance(acoustics, year, runs=120):
@@ -149,7 +164,7 @@ def yaw(acoustics, year):
 def main():
     site = load_site(SHARED / "sites/haute-borne.yaml")
     year, _ = read_scada(site, [SHARED / "data/la-haute-borne/scada-2014.csv.gz"])
-    studies = {study.__name__: study for study in (acceptance, rise, weather, yaw)}
+    studies = {study.__name__: study for study in (acceptance, classes, rise, weather, yaw)}
     for name in sys.argv[1:] or studies:
         studies[name](acoustics_with(site, ()), year)
 

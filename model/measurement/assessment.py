@@ -48,27 +48,37 @@ class Assessment:
         return np.nan if self.limit is None else self.limit.rating_db(one, one.farm_db)
 
 
+@dataclass(frozen=True)
+class Sieve:
+    """Leaves intervals out, and keeps count of their time by reason."""
+
+    dropped_s: dict[str, float]
+
+    def without(self, reason: str, some: Observations, unwanted_i: Bools) -> Observations:
+        if unwanted_i.any():
+            self.dropped_s[reason] = self.dropped_s.get(reason, 0) + float(some.heard_s_i[unwanted_i].sum())
+        return some[~unwanted_i]
+
+    def undisturbed(self, some: Observations, bin_ms: float) -> Observations:
+        some = self.without("part_of_farm", some, _part_of_farm_i(some, bin_ms))
+        return self.without("disturbed", some, disturbed_i(some, bin_ms))
+
+
 def assess(
     acoustics: FarmAcoustics, r: int, heard: Observations, selection: Selection, dropped_s: dict[str, float],
     notes: list[str],
 ) -> Assessment:  # fmt: skip
     """`dropped_s` and `notes` are those of the steps before, and are carried on."""
-    site, dropped_s, notes = acoustics.site, dict(dropped_s), list(notes)
-    settings, up_to_ms = site.measurement, _loud_wind_ms(site)
-
-    def without(reason: str, some: Observations, unwanted_i: Bools) -> Observations:
-        if unwanted_i.any():
-            dropped_s[reason] = dropped_s.get(reason, 0) + float(some.heard_s_i[unwanted_i].sum())
-        return some[~unwanted_i]
+    site, sieve, notes = acoustics.site, Sieve(dict(dropped_s)), list(notes)
+    settings, up_to_ms = site.measurement, loud_wind_ms(site)
 
     if selection.sector_deg is not None:
         first_deg, last_deg = selection.sector_deg
         inside_i = (heard.direction_deg_i - first_deg) % 360 <= ((last_deg - first_deg) % 360 or 360)
-        heard = without("other_sector", heard, ~inside_i)
+        heard = sieve.without("other_sector", heard, ~inside_i)
     period = selection.period or ("day" if len(heard) and not heard.night_i.any() else "night")
-    used = without("other_period", heard, heard.night_i != (period == "night"))
-    used = without("part_of_farm", used, _part_of_farm_i(used, settings.bin_ms))
-    used = without("disturbed", used, disturbed_i(used, settings.bin_ms))
+    used = sieve.without("other_period", heard, heard.night_i != (period == "night"))
+    used = sieve.undisturbed(used, settings.bin_ms)
     evaluation = evaluate(used, settings, up_to_ms)
 
     if period == "night" and evaluation.why_not:
@@ -78,7 +88,7 @@ def assess(
             wider = heard[np.isin(heard.start_s_i, np.append(used.start_s_i, by_day.start_s_i))]
             if not (second := evaluate(wider, settings, up_to_ms)).why_not:
                 used, evaluation = wider, second
-                dropped_s["other_period"] -= float(by_day.heard_s_i.sum())
+                sieve.dropped_s["other_period"] -= float(by_day.heard_s_i.sum())
                 notes.append(
                     Phrase(
                         "The nights lack background. The days' stops fill in, as the days prove no louder."
@@ -102,7 +112,7 @@ def assess(
         for one in site.turbines
     )
     verdict = judge(evaluation.bins, limit, settings.instrument_db, loud_from_ms)
-    if absent := _absent_turbines(acoustics, r, used, period):
+    if absent := absent_turbines(acoustics, r, used, period):
         reason = Phrase(
             "Part of the farm stood for most of the measurement: {turbines}.", turbines=", ".join(absent)
         )
@@ -112,7 +122,9 @@ def assess(
             notes.append(reason)
     if limit is not None and limit.rest_db:
         notes.append(Phrase("The rating includes {db:.1f} dB for a Sunday's rest hours.", db=limit.rest_db))
-    return Assessment(selection, period, used, evaluation, by_stability, limit, verdict, dropped_s, notes)
+    return Assessment(
+        selection, period, used, evaluation, by_stability, limit, verdict, sieve.dropped_s, notes
+    )
 
 
 def clock_offset_h(operation: Operation, log: SoundLog) -> int:
@@ -141,7 +153,7 @@ def _part_of_farm_i(heard: Observations, bin_ms: float) -> Bools:
     return running_i & (heard.running_share_i < _WHOLE_FARM * usual_w[w_i])
 
 
-def _absent_turbines(acoustics: FarmAcoustics, r: int, used: Observations, period: TimeOfDay) -> list[str]:
+def absent_turbines(acoustics: FarmAcoustics, r: int, used: Observations, period: TimeOfDay) -> list[str]:
     """Those that may run but mostly stood in the stronger winds, if together they matter at the receiver."""
     ran, turbines = used[used.running_i], acoustics.site.turbines
     if not len(ran):
@@ -163,11 +175,12 @@ def _as_quiet(by_day: Observations, by_night: Observations, bin_ms: float) -> bo
     return enough and bool(abs(to_db(to_energy(excess_db_i).mean())) <= _LIKE_THE_NIGHT_DB)
 
 
-def _loud_wind_ms(site: Site) -> float:
+def loud_wind_ms(site: Site) -> float:
     """The wind from which every turbine is within half a decibel of its loudest."""
     winds_ms = []
     for turbine in site.turbines:
         kind = site.type_of(turbine)
         lwa_db = np.array(kind.modes[0].lwa_db)
         winds_ms.append(kind.hub_wind_ms(turbine.hub_height_m)[int(np.argmax(lwa_db >= lwa_db.max() - 0.5))])
+        winds_ms.append(unstated_loud_ms(kind, kind.modes[0], turbine.hub_height_m))
     return max(winds_ms)

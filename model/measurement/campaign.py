@@ -3,16 +3,23 @@
 import math
 from collections import Counter, deque
 from collections.abc import Iterable, Mapping, Sequence
-from statistics import fmean
+from typing import NamedTuple
 
+import numpy as np
+
+from model.arrays import Floats
+from model.farm_wind import mean_wind, wind_terms
 from model.measurement.acceptance import LEAST_INTERVALS
+from model.measurement.situations import Situation, situation_i, situations_at
+from model.rating.wind_standard import WindStandard
 from model.records.interval import INTERVAL_S, Interval, TurbineInterval
 from model.records.snapshot import Override, SensorReading
-from model.records.status import Status
+from model.records.status import Status, TurbineStatus
 from model.section import STOP
 from model.site.measurement import Campaign
 from model.site.site import Site
 from model.site.turbines import Turbine
+from model.turbines import Turbines
 
 BY = "campaign"
 """The name under which its overrides are journalled."""
@@ -23,38 +30,44 @@ _SILENT_AFTER_S = INTERVAL_S + 60
 _LEAST_WINDOW_S = 30
 
 
+class _Class(NamedTuple):
+    situation: int
+    wind_ms: float
+
+
 class Planner:
     """A stop covers one 10-minute record of the clock, so that the turbines' own exports show it too."""
 
     def __init__(self, site: Site, campaign: Campaign, past_ends_s: Iterable[float] = ()) -> None:
         """`past_ends_s` are the planned ends of the stops made so far."""
-        self._site, self._campaign, self._calendar = site, campaign, site.nights
-        self.start_s = self._calendar.night_from(campaign.first_night)[0]
-        self.end_s = self._calendar.night_from(campaign.last_night)[1]
+        self._site, self._campaign, self._nights = site, campaign, site.nights
+        self.start_s = self._nights.night_from(campaign.first_night)[0]
+        self.end_s = self._nights.night_from(campaign.last_night)[1]
         self._ends_s = sorted({end_s for end_s in past_ends_s if end_s > self.start_s})
         self._lead_s = (
             max(map(site.switch_s, site.turbines)) + site.measurement.settle_s + site.control.cycle_s
         )
-        self._records: Counter[int] = Counter()
-        self._winds: deque[tuple[float, float]] = deque()
+        self._records: Counter[_Class | None] = Counter()
+        self._winds: deque[tuple[float, Floats]] = deque()
+        self._turbines, self._standard = Turbines(site), site.standard
+        self._situations: list[Situation] = []
+        self._needed = max(LEAST_INTERVALS, site.measurement.background_s / INTERVAL_S)
+        if isinstance(self._standard, WindStandard):
+            receiver = next(one.receiver for one in site.microphones if one.name == campaign.microphone)
+            self._situations = situations_at(site, [one.name for one in site.receivers].index(receiver))
+            self._needed = self._standard.least_samples
         self._stop: tuple[Override, ...] = ()
 
     def count(self, interval: Interval) -> None:
-        """Take note of a record in which the farm stood at night and the microphone heard no rain."""
+        """Take note of a record in which the farm stood and the microphone heard no rain."""
         sensors = (
             s for s in interval.sensors if s.kind == "microphone" and s.name == self._campaign.microphone
         )
         heard = any(s.seen_s >= INTERVAL_S / 2 and _is_usable(s.values) for s in sensors)
         records = {record.name: record for record in interval.turbines}
         stood = all(self._stood(t, records.get(t.name), interval.seen_s) for t in self._site.turbines)
-        winds_ms = [record.wind_ms for record in interval.turbines if record.wind_ms is not None]
-        if heard and stood and winds_ms and interval.night_s >= 0.9 * INTERVAL_S:
-            self._records[self._bin(fmean(winds_ms))] += 1
-
-    def lacks(self, wind_ms: float) -> bool:
-        settings, w = self._site.measurement, self._bin(wind_ms)
-        wanted = self._bin(self._campaign.lowest_wind_ms) <= w <= self._bin(self._campaign.highest_wind_ms)
-        return wanted and self._records[w] < max(LEAST_INTERVALS, settings.background_s / INTERVAL_S)
+        if heard and stood and interval.seen_s >= 0.9 * INTERVAL_S:
+            self._records[self._class_of(interval.start_s, self._wind_terms(interval.turbines))] += 1
 
     def is_time(self, time_s: float) -> bool:
         """Whether a stop may begin now, as far as the clock and the campaign's bounds go."""
@@ -62,9 +75,9 @@ class Planner:
         window_s = max(_LEAST_WINDOW_S, 2 * self._site.control.cycle_s)
         if not self.start_s <= time_s < self.end_s or record_s - time_s >= self._lead_s + window_s:
             return False
-        night_start_s, night_end_s = self._calendar.night_at(time_s)
+        night_start_s, night_end_s = self._nights.night_at(time_s)
         return (
-            record_s + INTERVAL_S <= night_end_s
+            (campaign.by_day or record_s + INTERVAL_S <= night_end_s)
             and len(self._ends_s) < campaign.stops_in_all
             and sum(end_s > night_start_s for end_s in self._ends_s) < campaign.stops_per_night
             and time_s >= max(self._ends_s, default=-math.inf) + campaign.pause_s
@@ -74,7 +87,7 @@ class Planner:
         self, time_s: float, status: Status | None, sensors: Sequence[SensorReading], held: bool
     ) -> tuple[Override, ...]:
         """The overrides for this cycle. `held` says that a person keeps a turbine running."""
-        wind_ms = self._mean_wind_ms(time_s, status)
+        terms = self._recent_wind_terms(time_s, status)
         useful = not held and any(
             sensor.kind == "microphone"
             and sensor.name == self._campaign.microphone
@@ -92,14 +105,13 @@ class Planner:
             not self._stop
             and useful
             and ready
-            and wind_ms is not None
-            and self.lacks(wind_ms)
             and self.is_time(time_s)
+            and (lacking := self._class_of(self._record_s(time_s), terms)) is not None
+            and self._records[lacking] < self._needed
         ):
             until_s = self._record_s(time_s) + INTERVAL_S
-            centre_ms = self._bin(wind_ms) * self._site.measurement.bin_ms
             reason = (
-                f"Background for {self._campaign.microphone} at {centre_ms:g} m/s, "
+                f"Background for {self._campaign.microphone} at {lacking.wind_ms:g} m/s, "
                 f"stop {len(self._ends_s) + 1} of at most {self._campaign.stops_in_all}"
             )
             self._stop = tuple(Override(t.name, STOP, until_s, BY, reason) for t in self._site.turbines)
@@ -110,13 +122,34 @@ class Planner:
         """The start of the first record that a stop commanded now would cover."""
         return math.ceil((time_s + self._lead_s) / INTERVAL_S) * float(INTERVAL_S)
 
-    def _mean_wind_ms(self, time_s: float, status: Status | None) -> float | None:
+    def _class_of(self, start_s: float, terms: Floats) -> _Class | None:
+        """Of a record in this wind. None if that is not known, or outside what the campaign is for."""
+        middle_s, wind = np.array([start_s + INTERVAL_S / 2]), mean_wind(terms)
+        if isinstance(self._standard, WindStandard):
+            wind_ms, bin_ms = wind.speed_ms, 1.0
+            s = int(
+                situation_i(self._situations, self._site.zone, middle_s, np.array([wind.direction_deg]))[0]
+            )
+            if s < 0 or not self._standard.takes_background(self._situations[s].period, middle_s)[0]:
+                return None
+        else:
+            wind_ms, bin_ms = wind.speed_ms / self._turbines.to_10m_t.mean(), self._site.measurement.bin_ms
+            s = int(self._nights.is_night(middle_s)[0])
+        winds_ms = np.array([self._campaign.lowest_wind_ms, wind_ms, self._campaign.highest_wind_ms])
+        lowest, w, highest = np.floor(winds_ms / bin_ms + 0.5)
+        return _Class(s, float(w * bin_ms)) if lowest <= w <= highest else None
+
+    def _recent_wind_terms(self, time_s: float, status: Status | None) -> Floats:
         turbines = () if status is None else status.turbines
-        if winds_ms := [t.wind_ms for t in turbines if t.wind_ms is not None and not t.stale]:
-            self._winds.append((time_s, fmean(winds_ms)))
-        while self._winds and not 0 <= time_s - self._winds[0][0] <= _WIND_AVERAGE_S:
+        self._winds.append((time_s, self._wind_terms(one for one in turbines if not one.stale)))
+        while not 0 <= time_s - self._winds[0][0] <= _WIND_AVERAGE_S:
             self._winds.popleft()
-        return fmean(wind_ms for _, wind_ms in self._winds) if self._winds else None
+        return np.sum([terms for _, terms in self._winds], axis=0)
+
+    def _wind_terms(self, turbines: Iterable[TurbineInterval | TurbineStatus]) -> Floats:
+        read = {one.name: (one.wind_ms, one.yaw_deg) for one in turbines}
+        values_t = np.array([read.get(name, (None, None)) for name in self._turbines.names], dtype=float)
+        return wind_terms(self._turbines, *values_t.T)
 
     def _stood(self, turbine: Turbine, record: TurbineInterval | None, seen_s: float) -> bool:
         if record is None:
@@ -127,9 +160,6 @@ class Planner:
         )
         idle = any(value is not None and limit is not None and value <= limit for value, limit in limits)
         return idle or record.mode_s.get(STOP, 0) >= 0.99 * seen_s
-
-    def _bin(self, wind_ms: float) -> int:
-        return math.floor(wind_ms / self._site.measurement.bin_ms + 0.5)
 
 
 def _is_usable(values: Mapping[str, float]) -> bool:

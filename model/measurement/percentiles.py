@@ -44,8 +44,14 @@ def ten_minutes_of(log: SoundLog, percentile: int) -> tuple[SoundLog, list[str]]
     if log.rain_n is not None:
         tipped = slots[i_n[log.rain_n]]
         rain_i = np.isin(slots, tipped) | np.isin(slots + 1, tipped)
+    audibility_db_i = None
+    if log.audibility_db_n is not None:
+        audibility_db_i = np.full(len(slots), np.nan)
+        np.fmax.at(audibility_db_i, i_n, log.audibility_db_n)
     start_s_i, no_bands_ib = slots * INTERVAL_S + offset_s, np.empty((len(slots), 0))
-    ten_minutes = SoundLog(start_s_i, INTERVAL_S, level_db_i, rain_i, ~enough_i(kept_n), (), no_bands_ib)
+    ten_minutes = SoundLog(
+        start_s_i, INTERVAL_S, level_db_i, rain_i, ~enough_i(kept_n), (), no_bands_ib, {}, audibility_db_i
+    )
     return ten_minutes, _departures(name, log.interval_s, own=own_db_n is not None)
 
 

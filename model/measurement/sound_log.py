@@ -27,6 +27,8 @@ class SoundLog:
     """Unweighted third octaves."""
     percentiles_db: dict[int, Floats] = field(default_factory=dict)
     """The A-weighted level that is exceeded for so many per cent of each interval, if the meter gives it."""
+    audibility_db_n: Floats | None = None
+    """By how much the strongest tone is above the threshold of audibility. NaN where it was not assessed."""
 
     @property
     def end_s(self) -> float:

@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import product
 
-from model.arrays import Floats
+import numpy as np
+
+from model.arrays import Bools, Floats
 from model.phrase import Phrase
 from model.rating.calendars import ByTheClock, EachDay, EachNight
 from model.rating.criterion import Criterion
@@ -37,6 +39,8 @@ class WindStandard(Standard):
     group = WindGroup
     limit_keys = ("curves", "day_limit_db")
     isophones_db = range(30, 55, 5)
+    percentile: int
+    """A measurement rates the level that is exceeded for so many per cent of each ten minutes."""
 
     @property
     @abstractmethod
@@ -52,6 +56,23 @@ class WindStandard(Standard):
     @abstractmethod
     def typical_db(self, levels_db: Sequence[float]) -> float:
         """The one figure for the intervals of a class."""
+
+    @property
+    def highest_order(self) -> int | None:
+        """Of the polynomial that is fitted to measured levels. None where each class takes its median."""
+        return None
+
+    def emergence_limits_db(self, period: TimeOfDay) -> tuple[float, float] | None:
+        """The highest emergence, and the level above which that holds."""
+        return None
+
+    def takes_background(self, period: TimeOfDay, time_s: Floats) -> Bools:
+        """The instants of a period whose measured background may set its limit."""
+        return np.ones(len(time_s), dtype=bool)
+
+    def tonal_penalty_db(self, audibility_db: Floats) -> Floats:
+        """What a measured tone adds to the level."""
+        return np.zeros_like(audibility_db)
 
     def curves(self, receiver: CurveKeys, period: TimeOfDay) -> list[Curve]:
         """A receiver's constant limits are curves too, and hold beside the others."""

@@ -28,7 +28,7 @@ class Microphone(Named):
 
 
 class Campaign(Section):
-    """Stops of the whole farm at night, each for one 10-minute record, while a wind bin lacks background."""
+    """Stops of the whole farm, each for one 10-minute record, while a wind bin lacks background."""
 
     microphone: Name
     """The live microphone whose background is wanted. No stop is made while it is silent or reports rain."""
@@ -37,9 +37,11 @@ class Campaign(Section):
     last_night: date
     """The evening of its last night."""
     lowest_wind_ms: NonNegative = 5
-    """The lowest wind bin for which the farm is stopped."""
+    """The lowest wind bin for which the farm is stopped. Standardised where the limits follow the wind."""
     highest_wind_ms: Positive = 12
     """The highest wind bin for which the farm is stopped."""
+    by_day: bool = False
+    """Whether the farm is also stopped by day. Those stops count with the night before."""
     pause_s: float = Field(3600, ge=60)
     """The least time from the end of one stop to the next."""
     stops_per_night: int = Field(2, ge=1, le=12)
@@ -60,6 +62,8 @@ class Measurement(Section):
 
     bin_ms: float = Field(1, ge=0.5, le=2)
     """The width of a wind bin at a receiver. Bins are centred on its multiples."""
+    sectors: int = Field(1, ge=1, le=12)
+    """Where limits follow the wind: the least number of sectors, beyond those of the receiver's curves."""
     operating_s: Positive = 1800
     """How much undisturbed time with the farm running a bin needs."""
     background_s: Positive = 600

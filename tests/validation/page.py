@@ -5,7 +5,7 @@ from textwrap import fill
 
 import numpy as np
 
-from tests.validation import audio, cases, iso17534, kuehner
+from tests.validation import audio, cases, iso17534, kuehner, medians
 
 PATH = Path(__file__).resolve().parents[2] / "docs" / "validation.md"
 
@@ -54,6 +54,12 @@ SECTIONS = {
         "Report 452'460 (2010). The rating level is for LWA 100 dB and K1 + K3 = 9 dB. The shadow's "
         "references are read from its ray pictures for a hub at 50 m. Ours is for a receiver at 4 m and "
         "leaves the temperature out; it begins too early, which is one reason why it earns no credit.",
+    ),
+    medians.moved: (
+        "French class medians",
+        "The mean winds and medians are a test case of open31114, an R package that follows the draft "
+        "standard NF S 31-114. The moved values are separate arithmetic from its rule. The standard was not "
+        "at hand.",
     ),
     cases.directivity: (
         "Directivity",

@@ -10,6 +10,7 @@ import numpy as np
 from controller.studies.measurement.names import index_of, modes_named, receiver_of
 from controller.studies.measurement.outcome import Outcome
 from controller.studies.measurement.sources import Reader, Sources, acoustics_with
+from controller.studies.measurement.survey import survey_outcome
 from dashboards.measurement.receiver import render_receiver
 from model.acoustics.farm import FarmAcoustics
 from model.arrays import Bools
@@ -17,9 +18,15 @@ from model.errors import InputError
 from model.measurement.acceptance import Evaluation, WindBin
 from model.measurement.assessment import Assessment, Selection, assess, clock_offset_h
 from model.measurement.observations import observe
-from model.measurement.operation import FarmRecord, heard_at
+from model.measurement.operation import FarmRecord, Operation, heard_at
+from model.measurement.percentiles import ten_minutes_of
+from model.measurement.sound_log import PERCENTILE_NAMES, SoundLog
+from model.measurement.survey import survey
 from model.phrase import Phrase
+from model.rating.wind_standard import WindStandard
 from model.site.site import Site
+
+_APART = Phrase("The sound log and the SCADA data have no time in common.")
 
 
 def measure_receiver(
@@ -37,12 +44,29 @@ def measure_receiver(
     if selection.sector_deg is not None and np.isnan(farm.recording.yaw_deg_nt).all():
         remedy = "Give SCADA data with the yaw, or leave out --sector."
         raise InputError("nothing tells where the wind came from", remedy, "--sector")
-    log = reader.sound(at, sound, finely=True)
+    percentile = site.standard.percentile if isinstance(site.standard, WindStandard) else None
+    if percentile and selection.by_stability:
+        raise InputError("this rule's classes know no stability", "Leave it out.", "--by-stability")
+    log = reader.sound(at, sound, finely=True, percentile=percentile)
+    log, notes = ten_minutes_of(log, percentile) if percentile else (log, [])
     operation = heard_at(acoustics, farm, r)
     if selection.mode is not None:
         operation = operation.only_running_in(_in_mode_n(acoustics, farm, selection.mode))
     heard, dropped_s = observe(acoustics.turbines, farm, operation, log)
 
+    notes += _doubts(acoustics, farm, operation, log)
+    apart = log.end_s <= operation.timeline.start_s or log.time_s_n[0] >= operation.timeline.end_s
+    if percentile:
+        surveyed = survey(acoustics, r, heard, log, selection, dropped_s, [_APART] * bool(apart) + notes)
+        return survey_outcome(site, r, surveyed, PERCENTILE_NAMES[percentile], reader.lines)
+    assessment = assess(acoustics, r, heard, selection, dropped_s, notes)
+    if apart:
+        assessment = replace(assessment, evaluation=replace(assessment.evaluation, bins=(), why_not=_APART))
+    render = partial(render_receiver, site, site.receivers[r], assessment, reader.lines)
+    return Outcome(_result(site, r, assessment), render, site, assessment.verdict.result == "exceeded")
+
+
+def _doubts(acoustics: FarmAcoustics, farm: FarmRecord, operation: Operation, log: SoundLog) -> list[str]:
     notes: list[str] = []
     if log.rain_n is None:
         notes.append(
@@ -61,12 +85,7 @@ def measure_receiver(
                 hours=hours,
             )
         )
-    assessment = assess(acoustics, r, heard, selection, dropped_s, notes)
-    if log.end_s <= operation.timeline.start_s or log.time_s_n[0] >= operation.timeline.end_s:
-        why_not = Phrase("The sound log and the SCADA data have no time in common.")
-        assessment = replace(assessment, evaluation=replace(assessment.evaluation, bins=(), why_not=why_not))
-    render = partial(render_receiver, site, site.receivers[r], assessment, reader.lines)
-    return Outcome(_result(site, r, assessment), render, site, assessment.verdict.result == "exceeded")
+    return notes
 
 
 def _in_mode_n(acoustics: FarmAcoustics, farm: FarmRecord, mode: str) -> Bools:

@@ -41,6 +41,7 @@ class France(WindStandard):
     rules: Rules
     night_minutes = (22 * 60, 7 * 60)
     limits_emergence = True
+    percentile = 50
     words = interval_words(
         Phrase("French order of 26 August 2011: the emergence above the background, by class of wind")
     )
@@ -54,6 +55,9 @@ class France(WindStandard):
         return rating.duration_db + (
             rating.night_emergence_db if period == "night" else rating.day_emergence_db
         )
+
+    def emergence_limits_db(self, period: TimeOfDay) -> tuple[float, float]:
+        return self.emergence_limit_db(period), self.rules.france.threshold_db
 
     def allowance(
         self, receiver: CurveKeys, period: TimeOfDay, curve: Curve, wind_ms: Floats, others: Floats

@@ -22,6 +22,7 @@ from simulators.farm.weather import Conditions
 from tests.support.records import cycle, site_version
 from tests.support.rig import REGISTERS, Rig, live_site_data
 from tests.support.synthetic_sound import sound_log, steady_wind, with_stops, write_sound
+from tests.support.wind_rules import wind_data
 
 
 def site_with(bounds=None, **changes):
@@ -39,7 +40,7 @@ def site_with(bounds=None, **changes):
     return data
 
 
-def rig_in(folder, bounds, start="2026-01-10T21:50", wind_ms=8.0):
+def rig_in(folder, bounds, start="2026-01-10T21:50", wind_ms=8.0, data=None):
     both = np.ones(2)
     weather = Conditions(
         wind_ms * both, np.interp(wind_ms, [3, 7, 10], [0, 900, 2400]) * both, 180 * both, both, both, 0.2
@@ -47,7 +48,7 @@ def rig_in(folder, bounds, start="2026-01-10T21:50", wind_ms=8.0):
     steady = SimpleNamespace(at=lambda _: weather)
     return Rig(
         folder,
-        site_with(bounds),
+        data or site_with(bounds),
         start=start,
         weather=lambda _: steady,
         tasks={"campaign": campaign.run},
@@ -93,6 +94,27 @@ async def test_the_farm_stops_until_its_bin_has_background_and_the_journal_yield
     request = Request("T1")
     [one] = measure_emission(rig.site, request, [board], Sources(data_dir=rig.data_dir), print).result["bins"]
     assert (one["wind_ms"], one["status"], one["lwa_db"]) == (8, "clear", pytest.approx(105.1, abs=0.2))
+
+
+async def test_under_the_french_rule_it_fills_the_classes_by_day_too(tmp_path):
+    bounds = {"by_day": True, "stops_per_night": 12, "pause_s": 60}
+    data = site_with(bounds, rules={"standard": "france", "france": {"least_samples": 2}})
+    data["receivers"] = wind_data()["receivers"]
+    data["signal_maps"]["meter"]["signals"]["l50_db"] = REGISTERS["yaw_deg"]
+    async with rig_in(tmp_path, bounds, "2026-01-11T06:10", data=data) as rig:
+        await hooked(rig)
+        await rig.run(2 * 3600)
+        ends = [rig.at(f"2026-01-11T{end}") for end in ("06:30", "06:50", "07:10", "07:30")]
+        assert [span.end_s for span in stops(rig)] == ends
+        # 8 m/s at 100 m are 5.6 m/s at 10 m.
+        assert "at 6 m/s" in stops(rig)[0].override.reason
+    result = measure_receiver(
+        rig.site, "north", (), Sources(data_dir=rig.data_dir), Selection(), print
+    ).result
+    assert [(curve["period"], 6 in curve["wind_ms"]) for curve in result["curves"]] == [
+        ("night", True),
+        ("day", True),
+    ]
 
 
 @pytest.mark.parametrize("bound", ["stops_per_night", "stops_in_all"])
