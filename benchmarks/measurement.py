@@ -53,7 +53,7 @@ def classes(acoustics, year, runs=40):
         for name, chosen in (("under 100", samples < 100), ("100 or more", samples >= 100)):
             own_db = errors_db[chosen]
             print(
-                f"{standard}, {days} days, classes with {name} stops: {np.sum(abs(own_db) <= 0.5)} of "
+                f"{standard}, {days} days, classes with {name} samples: {np.sum(abs(own_db) <= 0.5)} of "
                 f"{len(own_db)} within 0.5 dB; mean error {own_db.mean():+.2f}, "
                 f"RMS {np.sqrt(np.mean(own_db**2)):.2f}, worst {abs(own_db).max():.2f} dB"
             )

@@ -53,7 +53,8 @@ def fitted_curve(
     k_i = wind_bin(wind_ms_i, 1)
     samples_k = np.bincount(k_i, minlength=speeds)
     valid_k = samples_k >= least_samples
-    k_i, wind_ms_i, level_db_i = (values[valid_k[k_i]] for values in (k_i, wind_ms_i, level_db_i))
+    used_i = valid_k[k_i]
+    k_i, wind_ms_i, level_db_i = k_i[used_i], wind_ms_i[used_i], level_db_i[used_i]
     if not len(k_i):
         return SpeedLevels(samples_k, *np.full((2, speeds), np.nan))
 
@@ -61,7 +62,7 @@ def fitted_curve(
         variance = float(np.mean((level_db_i - curve(wind_ms_i)) ** 2)) + 1e-9
         return len(k_i) * math.log(variance) + curve.degree() * math.log(len(k_i))
 
-    orders = range(min(highest_order, np.count_nonzero(valid_k) - 1) + 1)
+    orders = range(min(highest_order, int(valid_k.sum()) - 1) + 1)
     curve = min(
         (Polynomial.fit(wind_ms_i, level_db_i, n, domain=(0, speeds)) for n in orders), key=information
     )

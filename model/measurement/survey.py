@@ -67,7 +67,8 @@ def survey(
     sieve.without("no_direction", heard, s_i < 0)
 
     loud_ms = round(loud_wind_ms(site) * to_10m)
-    surveyed, absent = [], {}
+    surveyed = []
+    absent: dict[str, None] = {}
     for s, situation in enumerate(situations):
         used = sieve.undisturbed(heard[s_i == s], 1)
         surveyed.append(_surveyed(acoustics, r, situation, used, log, loud_ms))
