@@ -2,7 +2,7 @@
 
 from typing import Literal, Self
 
-Language = Literal["en", "de"]
+Language = Literal["en", "de", "fr"]
 
 
 class Phrase(str):

@@ -114,6 +114,7 @@ def summarise(evidence: Evidence, _: Wording) -> dict[str, Any]:
             overrides=len(evidence.overrides),
         )
     )
+    text += ["", _.caveat] if _.caveat else []
     return {
         "site": evidence.site.name,
         "span": evidence.scope.kind,

@@ -19,6 +19,7 @@ Tone = Literal["good", "warn", "bad", "muted"]
 
 NOTHING = "–"
 """Stands where there is no value."""
+_UNCHECKED = Phrase("This translation has not been checked by a native reader. In doubt, the English counts.")
 
 
 @cache
@@ -50,6 +51,11 @@ class Wording(Formatter):
             values, text = text.values, text.text
         text = catalogue(self.language).get(text, text)
         return self.format(text, **values) if values else text
+
+    @property
+    def caveat(self) -> str | None:
+        """What a reader must know of this translation."""
+        return self(_UNCHECKED) if self.language == "fr" else None
 
     def format_field(self, value: object, format_spec: str) -> str:
         text = format(self(value) if isinstance(value, Phrase) else value, format_spec)

@@ -133,7 +133,7 @@ class Reports(Section):
     """The reports' language, and those that the service writes by itself."""
 
     language: Language = "en"
-    """The language of reports and summaries: English or German."""
+    """The language of reports and summaries: English, German or French."""
     morning_summary: bool = True
     """Whether each night's report is written, and its summary sent."""
     monthly_report: bool = True

@@ -40,7 +40,7 @@ def write_report(
         annexes = []
         records = intervals(reader, evidence.site, evidence.start_s, evidence.end_s)
         for table in Annexes(evidence, wording).tables(records):
-            write_csv(out / table.file, table.header, table.rows, decimal_comma=wording.language == "de")
+            write_csv(out / table.file, table.header, table.rows, decimal_comma=wording.language != "en")
             with (out / table.file).open("rb") as file:
                 annexes.append(
                     Annex(table.file, table.content, hashlib.file_digest(file, "sha256").hexdigest())

@@ -61,6 +61,12 @@ def test_durations(seconds, text):
     assert " ".join(Wording().duration(seconds).split()) == text
 
 
+def test_french_numbers_and_dates():
+    wording = Wording("fr", ZoneInfo("Europe/Paris"))
+    assert wording.number(-12345.67) == "−12\N{NARROW NO-BREAK SPACE}345,7"
+    assert wording.moment(at("2026-02-10T23:00")) == "10/02/2026 23:00"
+
+
 def test_the_repeated_hour_carries_its_zone():
     wording = Wording("en", ZoneInfo("Europe/Berlin"))
     times = [wording.time(at("2026-10-25T01:00") + 3600 * n) for n in range(4)]

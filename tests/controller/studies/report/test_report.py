@@ -282,6 +282,14 @@ def test_peoples_text_stays_text(tmp_path, scope, language, delimiter):
         assert not any(cell.startswith(("=", "+", "-", "@")) for cell in cells)
 
 
+def test_french_says_that_no_native_reader_has_checked_it(tmp_path):
+    report = Report(tmp_path, usual(), language="fr")
+    assert report.page.headline == "Aucune limite n’a été dépassée"
+    assert "pas été relue par un locuteur natif" in report.page.text
+    assert "pas été relue par un locuteur natif" in report.summary["text"]
+    assert report.csv("records.csv", ";")[0]["vent_m/s"] == "9,25"
+
+
 def test_german_has_its_own_terms_numbers_and_csv(tmp_path):
     report = Report(tmp_path, usual(data=site_data(reports={"language": "de"})), FEBRUARY, language=None)
 
