@@ -6,15 +6,16 @@ from datetime import datetime
 import numpy as np
 
 from controller.decision.budgets import Budgets
+from controller.decision.permit import BREACH_ALARM, Auditor
 from controller.decision.state import LastStep, State
-from controller.decision.turbines.ceiling import Ceiling
 from controller.decision.turbines.profile import Profiles
-from controller.decision.turbines.state import TurbineState
 from model.arrays import Bools
+from model.permit.permit import NIGHT_CEILING
 from model.rating.calendars import HOUR_S
 from model.rating.rated_period import RatedPeriod
 from model.records.alarm import Fault
-from model.turbines import UNKNOWN
+from model.records.audit import PermitStatus
+from model.site.site import Site
 
 Lingering = tuple[Fault, float]
 
@@ -25,8 +26,8 @@ FULL = 1 + 1e-9
 
 
 class Faults:
-    def __init__(self, budgets: Budgets, profiles: Profiles) -> None:
-        self._budgets, self._profiles, self._site = budgets, profiles, budgets.site
+    def __init__(self, budgets: Budgets, profiles: Profiles, auditor: Auditor) -> None:
+        self._budgets, self._profiles, self._auditor, self._site = budgets, profiles, auditor, budgets.site
 
     def of(self, state: State, step: LastStep, rated: Sequence[RatedPeriod]) -> Iterator[Lingering]:
         """`state` is the one after the step, with the alarms from before it."""
@@ -60,7 +61,7 @@ class Faults:
             for name in self._receivers(over_e[: self._budgets.count]):
                 text = f"{name} has had more than its limit allows for the whole of this period."
                 yield Fault("limit_exceeded", name, text, "critical"), 0
-        for name in self._receivers(step.reserved_c > FULL):
+        for name in self._receivers(step.reserved_c > FULL) if goes_by_the_sum(self._site) else ():
             text = f"The limit at {name} is at risk: in strong wind, no choice of modes is sure to hold it."
             yield Fault("limit_at_risk", name, text, "critical"), self._profiles.exposure_s
 
@@ -80,10 +81,9 @@ class Faults:
             if turbine.condition == "not_following":
                 text = f"{name} reports {reported} and does not follow its command; it gets no heartbeat."
                 yield Fault("not_following", name, text, "critical"), self._profiles.each[t].exposure_s
-            if above_permitted(step.proposal.bounds.ceiling, t, mode, turbine):
-                ceiling = self._site.turbines[t].loudest_night_mode
-                text = f"{name} is in {reported}, but at night the permit allows at most {ceiling}."
-                yield Fault("mode_not_permitted", name, text, "critical"), 0
+            if (found := self._auditor.status(step.audited, t)) and found.proof:
+                text = _breach_text(name, turbines.mode_name[t].get(step.seen.mode_t[t]), found)
+                yield Fault(BREACH_ALARM, name, text, "critical"), 0
             if turbine.condition == "external_stop" or step.seen.snapshot.readings[t].external_stop:
                 text = f"{name} has been stopped by another system. quietwind will not start it."
                 yield Fault("external_stop", name, text), _EXTERNAL_STOP_LINGER_S
@@ -92,7 +92,20 @@ class Faults:
         return dict.fromkeys(map(self._budgets.receiver_of, np.flatnonzero(chosen_c).tolist()))
 
 
-def above_permitted(ceiling: Ceiling, t: int, mode: int | None, turbine: TurbineState) -> bool:
-    if ceiling.dusk_s is not None or mode is None or mode == UNKNOWN or turbine.condition == "external_stop":
-        return False
-    return not ceiling.permitted_tm[t, mode]
+def goes_by_the_sum(site: Site) -> bool:
+    """A farm that follows a mode table is turned down as the wind rises, which the sum does not count on."""
+    control = site.control
+    return site.rules.mode_table is None or (control.operation, control.policy) == ("enforce", "budget")
+
+
+def _breach_text(turbine: str, mode: str | None, found: PermitStatus) -> str:
+    fact = {
+        "mode": f"is in {mode}",
+        "assumed_mode": f"is assumed to be in {mode}",
+        "power": "gives more power than a permitted mode can",
+        "rotor_speed": "turns faster than a permitted mode does",
+    }[found.finding]
+    if found.condition == NIGHT_CEILING:
+        return f"{turbine} {fact}, but at night the permit allows at most {found.permitted}."
+    row = f"line {found.line} of the mode table ({found.condition or 'at night'})"
+    return f"{turbine} {fact}, but {row} allows at most {found.permitted}."

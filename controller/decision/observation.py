@@ -31,9 +31,11 @@ class Observation(NamedTuple):
     modes: list[int | None]
     """As reported; None where the turbine is stale."""
     mode_t: Ints
+    """As reported, or else as presumed or assumed."""
     wind_ms_t: Floats
     power_kw_t: Floats
     yaw_deg_t: Floats
+    rotor_rpm_t: Floats
     silent_t: Bools
     energy_te: Floats
     """At its loudest for a stale turbine, whose mode the ledger narrows down."""
@@ -44,6 +46,11 @@ class Observation(NamedTuple):
     """None in a replay, where a reading holds for its whole step."""
     unseen: tuple[int, ...]
     """The turbines that are stale, or whose next sample is overdue."""
+
+    @property
+    def external_stop_t(self) -> Bools:
+        pairs = zip(self.snapshot.readings, self.modes, strict=True)
+        return np.array([bool(reading.external_stop) and mode is not None for reading, mode in pairs])
 
 
 class Observer:
@@ -79,9 +86,23 @@ class Observer:
         silent_t = sounding_t == turbines.stop
         assumed = bool(ages and ((np.isnan(counted_ms_t) | [m == UNKNOWN for m in modes]) & ~silent_t).any())
         return Observation(
-            snapshot, modes, mode_t, wind_ms_t, power_kw_t, yaw_deg_t, silent_t,
+            snapshot, modes, mode_t, wind_ms_t, power_kw_t, yaw_deg_t, rotor_rpm_t, silent_t,
             energy_te, energy_te.sum(0), assumed, ages, self._unseen(ages, modes) if ages else (),
         )  # fmt: skip
+
+    def assuming(self, seen: Observation, assumed_t: Ints) -> Observation:
+        """With these modes for turbines that report none. Their levels stay marked as assumed."""
+        if (assumed_t == UNKNOWN).all():
+            return seen
+        turbines, mode_t = self._budgets.turbines, np.where(assumed_t == UNKNOWN, seen.mode_t, assumed_t)
+        sounding_t, counted_ms_t = turbines.sounding(
+            mode_t, seen.wind_ms_t, seen.power_kw_t, seen.rotor_rpm_t
+        )
+        shear = seen.snapshot.shear[:2]
+        energy_te = self._budgets.energy(sounding_t, counted_ms_t, seen.yaw_deg_t, seen.power_kw_t, shear)
+        return seen._replace(
+            mode_t=mode_t, silent_t=sounding_t == turbines.stop, energy_te=energy_te, total_e=energy_te.sum(0)
+        )
 
     def _unseen(self, ages: Ages, modes: Sequence[int | None]) -> tuple[int, ...]:
         """A sample stands for its turbine only so long, however late `stale_after_s` calls it stale."""

@@ -1,12 +1,14 @@
 """What the controller carries from one step to the next, and how it is mended after a break."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from controller.decision.alarms import Board
 from controller.decision.guarantee.ledger import Bookkeeper, Ledger
+from controller.decision.losses import Held
 from controller.decision.observation import Observation
+from controller.decision.permit import Audited
 from controller.decision.planning.planner import Proposal
 from controller.decision.turbines.profile import Profile
 from controller.decision.turbines.state import OtherModes, TurbineState, first_state
@@ -21,9 +23,11 @@ class LastStep(NamedTuple):
     """What the next step and the status need of it. It does not outlive the process."""
 
     seen: Observation
+    audited: Audited
     proposal: Proposal
     reserved_c: Floats | None
     """The guarantee's sum as a share of each budget; None while no enforced period is within reach."""
+    held: Mapping[int, Held]
     awake_s: float
     """Since when the service has run without a gap."""
 

@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from controller.decision.budgets import Budgets
-from controller.decision.faults import FULL, above_permitted
+from controller.decision.faults import FULL
 from controller.decision.guarantee.ledger import Account
+from controller.decision.losses import losses
+from controller.decision.permit import Auditor
 from controller.decision.state import LastStep, State
 from controller.decision.turbines.profile import Profiles
 from controller.decision.turbines.state import TurbineState
@@ -17,7 +19,7 @@ from model.records.status import Reason, ReceiverStatus, Status, TurbineStatus
 _FREE_SHARE = 0.999
 
 
-def describe(budgets: Budgets, profiles: Profiles, state: State) -> Status:
+def describe(budgets: Budgets, profiles: Profiles, auditor: Auditor, state: State) -> Status:
     if (step := state.last) is None:
         raise ValueError("there is no status before the first step")
     night, shear = step.proposal.bounds.ceiling.dusk_s is None, step.seen.snapshot.shear
@@ -36,7 +38,7 @@ def describe(budgets: Budgets, profiles: Profiles, state: State) -> Status:
         fits=step.reserved_c is None or bool(step.reserved_c.max() <= FULL),
         shear=_known(shear.high),
         shear_source=shear.source,
-        turbines=_turbines(budgets, profiles, state, step),
+        turbines=_turbines(budgets, profiles, auditor, state, step),
         receivers=_receivers(budgets, profiles, state, step, account),
     )
 
@@ -74,16 +76,11 @@ def _receivers(
 
 
 def _turbines(
-    budgets: Budgets, profiles: Profiles, state: State, step: LastStep
+    budgets: Budgets, profiles: Profiles, auditor: Auditor, state: State, step: LastStep
 ) -> tuple[TurbineStatus, ...]:
     turbines, seen, bounds = budgets.turbines, step.seen, step.proposal.bounds
     commanded_t = np.array([turbine.command.mode for turbine in state.turbines])
-    share_t = turbines.power_share(seen.mode_t, seen.wind_ms_t)
-    first_kw_t = turbines.power_kw(np.zeros_like(turbines.t), seen.wind_ms_t)
-    running_kw_t = np.maximum(seen.power_kw_t, 0) * (1 / np.where(share_t > 0, share_t, np.nan) - 1)
-    own_stop_t = np.array([t.stopped_by == "us" and t.condition != "external_stop" for t in state.turbines])
-    loss_kw_t = np.where(seen.mode_t == turbines.stop, first_kw_t * own_stop_t, running_kw_t)
-    loss_kw_t[np.isnan(seen.wind_ms_t) | (seen.mode_t < 0)] = np.nan
+    loss_kw_t, causes = losses(turbines, seen, state.turbines, step.held, bounds.ceiling.mode_t)
     costly_t = (turbines.power_share(commanded_t, seen.wind_ms_t) < _FREE_SHARE) | np.isnan(seen.wind_ms_t)
     binding = _binding(budgets, step)
 
@@ -92,7 +89,7 @@ def _turbines(
         hold = bounds.holds.outcome(t, turbine, enforce, t in bounds.uncontrollable)
         costly = bool(costly_t[t]) and turbine.command.mode != 0
         reason = "override" if hold == "followed" else _reason(profiles, step, t, turbine, enforce, costly)
-        stale = seen.modes[t] is None
+        stale, loss_kw, found = seen.modes[t] is None, _known(loss_kw_t[t]), auditor.status(step.audited, t)
         statuses.append(
             TurbineStatus(
                 name=turbines.names[t],
@@ -109,8 +106,12 @@ def _turbines(
                 heartbeat=turbine.command.heartbeat,
                 reason=reason,
                 binding_receiver=binding[t] if reason in ("budget", "fallback", "rescue") else None,
-                loss_kw=_known(loss_kw_t[t]),
-                above_permitted=above_permitted(bounds.ceiling, t, seen.modes[t], turbine),
+                loss_kw=0.0 if causes[t] else loss_kw,
+                other_loss=causes[t] if loss_kw else None,
+                other_loss_kw=loss_kw if causes[t] and loss_kw else None,
+                above_permitted=bool(found and found.proof),
+                permit=found,
+                assumed_mode=turbines.mode_name[t].get(step.audited.assumed_mode(t)),
             )
         )
     return tuple(statuses)
@@ -120,18 +121,21 @@ def _reason(
     profiles: Profiles, step: LastStep, t: int, turbine: TurbineState, enforce: bool, costly: bool
 ) -> Reason:
     mode, fallback, reason = turbine.command.mode, profiles.each[t].fallback, step.proposal.reason
+    ceiling = step.proposal.bounds.ceiling
     if turbine.condition != "free":
         return turbine.condition
     if enforce and not turbine.command.heartbeat:
         return "fallback"
     if reason == "fallback":
-        return "fallback" if mode == fallback else "rescue"
+        return "fallback" if mode == fallback else "ceiling" if mode == ceiling.fallback_t[t] else "rescue"
+    if reason == "day" and mode != 0:
+        return "ceiling"
     if reason != "budget":
         return reason
     if not costly:
         return "free"
-    ceiling = fallback if t in profiles.unwatched else step.proposal.bounds.ceiling.mode_t[t]
-    return "ceiling" if mode == ceiling else "budget"
+    loudest_t = ceiling.fallback_t if t in profiles.unwatched else ceiling.mode_t
+    return "ceiling" if mode == loudest_t[t] else "budget"
 
 
 def _binding(budgets: Budgets, step: LastStep) -> list[str | None]:

@@ -9,7 +9,9 @@ from controller.decision.faults import Faults
 from controller.decision.guarantee.gate import Gate
 from controller.decision.guarantee.ledger import Bookkeeper
 from controller.decision.guarantee.stretch import Meter
+from controller.decision.losses import held_turbines
 from controller.decision.observation import Observation, Observer
+from controller.decision.permit import Audited, Auditor
 from controller.decision.planning.fallback import fallbacks_of
 from controller.decision.planning.optimiser import Solver
 from controller.decision.planning.planner import Planner
@@ -22,10 +24,12 @@ from controller.decision.turbines.profile import Profiles
 from controller.decision.turbines.state import TurbineState
 from controller.decision.turbines.transitions import track, watch
 from model.acoustics.farm import FarmAcoustics
+from model.permit.permit import Permit
 from model.records.decision import Decision
 from model.records.snapshot import Snapshot
 from model.records.status import Status
 from model.site.site import Site
+from model.turbines import UNKNOWN
 
 # A step may make several solves, and must leave the cycle time to journal and command.
 _SOLVE_SHARE_OF_CYCLE = 0.25
@@ -48,11 +52,13 @@ class Controller:
         self.observer = Observer(budgets, profiles, replay)
         self._meter = Meter(budgets, profiles)
         self._books = Bookkeeper(budgets, profiles)
-        self._ceilings = Ceilings(self.turbines, profiles)
+        self.permit = Permit(self.turbines)
+        self._auditor = Auditor(self.permit, profiles, replay)
+        self._ceilings = Ceilings(self.permit, profiles)
         self._orders = Orders(self.turbines, profiles)
         self.gate = Gate(budgets, profiles, self._books, self._orders)
         self._planner = Planner(budgets, profiles, self.gate.reserves, self.solver)
-        self._faults = Faults(budgets, profiles)
+        self._faults = Faults(budgets, profiles, self._auditor)
 
     def start(self) -> State:
         return State()
@@ -65,14 +71,19 @@ class Controller:
         # Observe: what each turbine sends to each receiver now.
         seen = self.observer.observe(snapshot, state.turbines, last.seen if last else None)
 
+        # Audit: which modes the permit asks for in this wind, and whether the turbines keep to them.
+        audited = self._auditor.step(last.audited if last else Audited(), seen, state.board)
+        if audited.watched:
+            seen = self.observer.assuming(seen, audited.watched.assumed_t)
+
         # Account: book the time since the last cycle, and rate the periods that have ended.
         stretch = self._meter.between(last.seen if last else None, seen, state.turbines, state.from_copy)
         ledger, ended = self._books.book(state.ledger, stretch, now_s, state.from_copy)
 
         # Track: what each turbine may run, whether it follows, and which modes it may be in.
-        ceiling = self._ceilings.at(now_s, enforced=self.gate.reaches(ledger))
+        ceiling = self._ceilings.at(now_s, audited.followed, enforced=self.gate.reaches(ledger))
         holds = holds_in_force(self.turbines, self.profiles, ceiling, snapshot)
-        states = self._track(state, seen, ceiling, holds, now_s)
+        states = self._track(state, seen, ceiling, holds)
 
         # Plan: within what the guarantee's sum leaves, the modes that win most energy.
         bounds = self.gate.bounds(
@@ -86,10 +97,11 @@ class Controller:
         mode_t = self.gate.admit(bounds, proposal.mode_t)
 
         # Order: what to write to each turbine, and who gets a heartbeat.
-        turbines, orders = self._orders.give(states, mode_t, seen.modes, holds.quiet, then_s, now_s)
+        turbines, orders = self._orders.give(states, mode_t, seen.modes, bounds.quiet_t, then_s, now_s)
 
         reserved_c = bounds.reserve.shares_c(mode_t) if bounds.reserve else None
-        done = LastStep(seen, proposal, reserved_c, last.awake_s if last else now_s)
+        held = held_turbines(self.turbines, last.held if last else {}, bounds.holds, seen, turbines)
+        done = LastStep(seen, audited, proposal, reserved_c, held, last.awake_s if last else now_s)
         rated = state.unreported + ended
         after = State(now_s, ledger, turbines, state.board, done)
         board, events = alarms.update(state.board, self._faults.of(after, done, rated), now_s)
@@ -100,7 +112,7 @@ class Controller:
 
     def status(self, state: State) -> Status:
         """The last step, as people see it."""
-        return describe(self.budgets, self.profiles, state)
+        return describe(self.budgets, self.profiles, self._auditor, state)
 
     def save(self, state: State) -> dict[str, Any]:
         """What a restart needs, as JSON values."""
@@ -116,8 +128,9 @@ class Controller:
         return saved_state.new_names(self.site, saved)
 
     def _track(
-        self, state: State, seen: Observation, ceiling: Ceiling, holds: Holds, now_s: float
+        self, state: State, seen: Observation, ceiling: Ceiling, holds: Holds
     ) -> Sequence[TurbineState]:
+        now_s = seen.snapshot.time_s
         states, commands = [], self.site.control.operation == "enforce"
         for t, (turbine, profile) in enumerate(zip(state.turbines, self.profiles.each, strict=True)):
             if state.from_copy:
@@ -127,5 +140,6 @@ class Controller:
                     track(turbine, profile, seen.snapshot.readings[t], seen.modes[t], state.time_s, now_s)
                 )
             else:
-                states.append(watch(turbine, profile, seen.modes[t], now_s, ceiling.dusk_s))
+                mode = int(seen.mode_t[t]) if seen.modes[t] == UNKNOWN else seen.modes[t]
+                states.append(watch(turbine, profile, mode, now_s, ceiling.dusk_s))
         return states

@@ -13,6 +13,7 @@ from connectors.field.field import Image
 from connectors.journal.reader import JournalReader
 from connectors.journal.records import Record
 from connectors.journal.writer import Journal, JournalError
+from controller.decision.permit import mast_wind_ms
 from controller.service.alarm_board import AlarmBoard
 from controller.service.carried_faults import CarriedFaults
 from controller.service.overrides import Overrides
@@ -154,7 +155,9 @@ class CycleRunner:
             *(fault for faults in reported.values() for fault in faults),
         )
         shear = setup.shear.update(now_s, image.readings, image.sensors)
-        snapshot = Snapshot(now_s, image.readings, shear, self.overrides.in_force(now_s, planned), faults)
+        mast_ms = mast_wind_ms(setup.controller.permit, image.sensors, now_s)
+        overrides = self.overrides.in_force(now_s, planned)
+        snapshot = Snapshot(now_s, image.readings, shear, overrides, faults, mast_ms)
 
         state, decision = setup.controller.step(self._state, snapshot)
 

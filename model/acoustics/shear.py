@@ -16,7 +16,7 @@ from model.site.site import Site
 
 _AVERAGE_S = 600
 # A logger that reports ten-minute means must not go stale between two of them.
-_MAST_STALE_S = 900
+MAST_STALE_S = 900
 # In lighter wind a cup's friction decides the ratio of two speeds, and the turbulence intensity.
 _LEAST_MAST_MS, _LEAST_TURBULENT_MS = 2.0, 4.0
 # Beyond these a sensor is iced or broken.
@@ -100,7 +100,7 @@ class ShearTracker:
         shears = []
         for mast in self._site.masts:
             samples = self._samples[mast.name]
-            if samples and abs(time_s - samples[-1][0]) <= _MAST_STALE_S:
+            if samples and abs(time_s - samples[-1][0]) <= MAST_STALE_S:
                 _, low_ms, high_ms = np.mean(samples, axis=0)
                 shears.append(float(exponent(low_ms, high_ms, mast.low_m, mast.high_m)))
         return shears

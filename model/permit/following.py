@@ -50,17 +50,21 @@ class Follower:
         )
         grid = permit.grid(now_s, now_s + self._lead_s)
         asked_t = permit.rank(permit.ceiling_of(grid.at(*known)).mode)
-        if last is None:
-            never_t = np.full_like(seen_t, -np.inf)
-            return Followed(
-                permit.of_rank(asked_t), mean_ms_t, mean_deg_t, seen_t, never_t, never_t, trailing
+
+        def quietest_nearby_t() -> Ints:
+            return permit.rank(
+                permit.ceiling_of(grid.around(*known, *permit.tolerances(mean_ms_t, seen_t))[0]).mode
             )
+
+        if last is None:
+            # A first sample may be a lull in a wind that has long been over an edge.
+            first_t = quietest_nearby_t() if permit.average_s else asked_t
+            now_t, never_t = np.full_like(seen_t, now_s), np.full_like(seen_t, -np.inf)
+            return Followed(permit.of_rank(first_t), mean_ms_t, mean_deg_t, seen_t, now_t, never_t, trailing)
 
         held_t = rank_t = permit.rank(last.ceiling_t)
         if (asked_t > held_t).any():
-            nearby_t = permit.rank(
-                permit.ceiling_of(grid.around(*known, *permit.tolerances(mean_ms_t, seen_t))[0]).mode
-            )
+            nearby_t = quietest_nearby_t()
             waited_t = abs(now_s - last.asked_s_t) >= permit.average_s
             dwelt_t = abs(now_s - last.lowered_s_t) >= self._control.min_dwell_s
             rank_t = np.where(dwelt_t, np.where(waited_t, asked_t, np.maximum(held_t, nearby_t)), held_t)

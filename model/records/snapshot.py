@@ -61,3 +61,5 @@ class Snapshot(NamedTuple):
     overrides: tuple[Override, ...] = ()
     faults: tuple[Fault, ...] = ()
     """What is wrong outside the decision right now. The step raises each once and clears it when it goes."""
+    mast_ms: float | None = None
+    """The upper wind of the mast by which the mode table goes."""

@@ -29,12 +29,17 @@ class Bounds(NamedTuple):
     """The turbines that cannot be steered, each with the mode that it is heading for."""
     holds: Holds
     safest_t: Ints
-    """The fallback modes, but for quiet holds and the turbines that cannot be steered."""
+    """`quiet_t`, but for the turbines that cannot be steered."""
     balances: Sequence[Balance] = ()
     reserve: Reserve | None = None
     """None while no command can reach into an enforced period."""
     fallback_only: bool = False
     """The budgets are not shown to have room for any mode above the fallback."""
+
+    @property
+    def quiet_t(self) -> Ints:
+        """The fallback modes under the ceiling, but for quiet holds."""
+        return overlaid(self.ceiling.fallback_t, self.holds.quiet)
 
 
 class Gate:
@@ -63,7 +68,7 @@ class Gate:
 
         def keeping(may_keep: Sequence[bool]) -> Bounds:
             fixed = self._orders.uncontrollable(states, ceiling, may_keep)
-            return Bounds(ceiling, fixed, holds, overlaid(self._profiles.fallback_t, holds.quiet, fixed))
+            return Bounds(ceiling, fixed, holds, overlaid(ceiling.fallback_t, holds.quiet, fixed))
 
         def summed(bounds: Bounds, with_unknown: bool) -> Bounds:
             balances = self._balances(ledger, since_samples, with_unknown)

@@ -16,6 +16,7 @@ from controller.decision.planning.fixed_plans import (
 from controller.decision.turbines.ceiling import night_ceiling
 from model.arrays import Bools, Ints, to_db
 from model.errors import SiteError
+from model.permit.permit import Permit, running_mode
 from model.site.links import is_read_only
 
 
@@ -36,6 +37,7 @@ def fallbacks_of(budgets: Budgets) -> Fallbacks:
     turbines, site = budgets.turbines, budgets.site
     enforce, (ceiling_t, permitted_tm) = site.control.operation == "enforce", night_ceiling(turbines)
     mode_t, watched_t = np.full(len(turbines.t), -1), np.zeros(len(turbines.t), dtype=bool)
+    always_t = running_mode(Permit(turbines).loudest_at_night())
     for t, turbine in enumerate(site.turbines):
         if is_read_only(site, t):
             mode_t[t] = uncommanded_mode(budgets, t)
@@ -56,7 +58,7 @@ def fallbacks_of(budgets: Budgets) -> Fallbacks:
                 "State the mode that is programmed in the turbine; `quietwind plan` suggests one.",
             )
         elif not watched_t[t] and site.control.policy == "permit":
-            mode_t[t] = ceiling_t[t]
+            mode_t[t] = always_t[t]
     stated_t = mode_t >= 0
     refusal = _refusal(budgets, np.where(stated_t, mode_t, turbines.stop), watched_t, permitted_tm)
     if refusal and enforce:

@@ -75,4 +75,5 @@ class Planner:
 
 
 def _alike(before: Bounds, now: Bounds) -> bool:
-    return (before.uncontrollable, before.holds) == (now.uncontrollable, now.holds)
+    same_ceiling = np.array_equal(before.ceiling.mode_t, now.ceiling.mode_t)
+    return same_ceiling and (before.uncontrollable, before.holds) == (now.uncontrollable, now.holds)

@@ -1,6 +1,6 @@
 """Which turbines cannot be steered, and the orders that carry out the admitted modes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from controller.decision.turbines.ceiling import Ceiling
 from controller.decision.turbines.profile import Profile, Profiles
@@ -47,11 +47,14 @@ class Orders:
         states: Sequence[TurbineState],
         mode_t: Ints,
         reported: Sequence[int | None],
-        quiet_holds: Mapping[int, int],
+        quiet_t: Ints,
         then_s: float,
         now_s: float,
     ) -> tuple[tuple[TurbineState, ...], tuple[Order, ...]]:
-        """`mode_t` comes from the gate. Under `monitor` it is only noted as advice."""
+        """`mode_t` comes from the gate, and `quiet_t` for the turbines that get no heartbeat.
+
+        Under `monitor` it is only noted as advice.
+        """
         modes = mode_t.tolist()
         if not self._enforce:
             return tuple(_advised(state, mode, now_s) for state, mode in zip(states, modes, strict=True)), ()
@@ -68,7 +71,7 @@ class Orders:
                 after[t], order = self._with_heartbeat(t, state, modes[t], then_s, now_s)
             else:
                 # A mode that cannot be read may be another system's stop, so nothing is written over it.
-                mode = None if reported[t] == UNKNOWN else quiet_holds.get(t, profile.fallback)
+                mode = None if reported[t] == UNKNOWN else int(quiet_t[t])
                 after[t], order = self._without_heartbeat(t, state, mode, then_s, now_s)
             orders.append(order)
         return tuple(after), tuple(orders)
@@ -114,10 +117,11 @@ class Orders:
             return state, Order(name, None, False)
         # The write may not arrive, so what the register holds is no longer known unless it was this mode.
         register = mode if state.command.register == mode else UNKNOWN
+        heading_for = profile.fallback if profile.watchdog_s else mode
         state = state._replace(
-            command=state.command._replace(mode=profile.fallback, register=register),
+            command=state.command._replace(mode=heading_for, register=register),
             others=state.others
-            if mode == profile.fallback
+            if mode == heading_for
             else state.others.plus(mode, now_s + profile.exposure_s),
             stopped_by="us" if mode == profile.stop else state.stopped_by,
         )

@@ -12,7 +12,7 @@ Condition = Literal["free", "stale", "not_following", "external_stop", "read_onl
 
 class Command(NamedTuple):
     mode: int
-    """The mode that the turbine is heading for: the fallback whenever it gets no heartbeat."""
+    """The mode that the turbine is heading for: without a heartbeat, its watchdog's fallback."""
     heartbeat: bool = False
     register: int = UNKNOWN
     """What its command register holds, and so the mode that a heartbeat keeps it in."""
