@@ -88,7 +88,11 @@ def judge_journal(evidence: Evidence) -> Verdict:
 def judge_replay(site: Site, result: ReplayResult) -> Verdict:
     nights = replayed_nights(site, result)
     # A simulation claims nothing about the time outside its files, so a night that they cut has no gap.
-    return judge(nights if result.as_recorded else [_rated_part(night) for night in nights])
+    return judge(
+        nights if result.as_recorded else [_rated_part(night) for night in nights],
+        above_permitted_s=result.audit.above_permitted_s,
+        unknown_mode_s=result.audit.unproven_s,
+    )
 
 
 def replayed_nights(site: Site, result: ReplayResult) -> list[Night]:

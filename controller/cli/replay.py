@@ -1,15 +1,18 @@
 """`quietwind replay`."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from controller.cli.options import AsJson, SitePath, note, print_json, site_from
-from model.errors import InputError
+from model.errors import InputError, SiteError
 
 if TYPE_CHECKING:
     from model.records.replay import ReplayResult
+    from model.site.mode_table import ModeTable
+    from model.site.site import Site
 
 _STEPS_S = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60)
 
@@ -24,11 +27,24 @@ def command(
     as_recorded: Annotated[
         bool, typer.Option("--as-recorded", help="Rate what the farm really did.")
     ] = False,
+    start: Annotated[
+        str | None, typer.Option("--from", metavar="TIME", help="Leave out what is earlier.")
+    ] = None,
+    end: Annotated[
+        str | None, typer.Option("--to", metavar="TIME", help="Leave out this time and what is later.")
+    ] = None,
+    ran_in: Annotated[
+        str | None,
+        typer.Option(metavar="MODE|permitted", help="Assume this at night where the files name no mode."),
+    ] = None,
+    prices: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="Value the energy by these market prices.")
+    ] = None,
     table: Annotated[
-        Path | None, typer.Option(metavar="CSV", help="Also run this table from `plan --table`.")
+        Path | None, typer.Option(metavar="CSV", help="Also run this mode table, as from `plan --table`.")
     ] = None,
     mast: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="A mast's log, for the wind shear.")
+        list[Path] | None, typer.Option(metavar="FILE", help="A mast's log, for the shear or the mode table.")
     ] = None,
     step: Annotated[int, typer.Option(metavar="SECONDS", help="The step and the cycle.")] = 60,
     turbulence: Annotated[
@@ -47,10 +63,11 @@ def command(
 
     from connectors.history import read_history
     from connectors.tables.mast import read_mast
+    from connectors.tables.prices import read_prices
     from controller.studies.replay.outputs import replay_into, summary
+    from controller.studies.replay.preparation import between
     from controller.studies.replay.study import Options, Replay
-    from controller.studies.table_file import read_mode_table
-    from model.turbines import Turbines
+    from model.iso_time import read_time
     from model.verdict import judge_replay
 
     if step not in _STEPS_S:
@@ -60,12 +77,26 @@ def command(
             "it rates the recording as it is", "Leave out --table and --turbulence.", "--as-recorded"
         )
     with site_from(site_path) as site:
-        mode_table = read_mode_table(Turbines(site), table) if table else None
+        mode_table = _other_table(site, table) if table else None
+        start_s = read_time(start, site.zone, "--from") if start else -math.inf
+        end_s = read_time(end, site.zone, "--to") if end else math.inf
+        if start_s >= end_s:
+            raise InputError("it is not after --from", "Give a later time.", "--to")
+        if ran_in is not None:
+            try:
+                site.check_assumed_mode(ran_in, ())
+            except SiteError as error:
+                raise InputError(error.cause, error.remedy, "--ran-in") from None
+        market, price_report = read_prices(site, prices) if prices else (None, None)
         recording, report = read_history(site, files)
+        recording = between(recording, start_s, end_s, site.zone)
         mast_series, mast_report = read_mast(site, mast, recording) if mast else (None, None)
-        read = report.lines() + (mast_report.lines() if mast_report else [])
+        read = [line for each in (report, mast_report, price_report) if each for line in each.lines()]
         note("\n".join(read))
-        replay = Replay(site, recording, Options(as_recorded, step, turbulence, mode_table, mast_series))
+        options = Options(
+            as_recorded, step, turbulence, mode_table, mast_series, ran_in=ran_in, prices=market
+        )
+        replay = Replay(site, recording, options)
         console = Console(stderr=True)
         with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
             task = progress.add_task("Nights", total=len(replay.nights))
@@ -73,16 +104,57 @@ def command(
     if as_json:
         print_json(summary(site, result))
     else:
-        print("\n".join([*result.assumptions, *_lines(result), f"Report: {out / 'report.html'}"]))
+        print(
+            "\n".join(
+                [
+                    *result.assumptions,
+                    *_permit_lines(site, result),
+                    *_lines(result),
+                    f"Report: {out / 'report.html'}",
+                ]
+            )
+        )
     raise typer.Exit(1 if judge_replay(site, result).outcome == "exceeded" else 0)
 
 
+def _other_table(site: "Site", path: Path) -> "ModeTable":
+    """It is looked up as the site's own table is or, without one, by each step's wind."""
+    from connectors.tables.mode_table import read_mode_table
+    from model.site.mode_table import ModeTable
+
+    table = site.rules.mode_table or ModeTable.model_construct(
+        file=path, wind="standardised_10m" if site.standard.follows_wind else "hub", average_s=0
+    )
+    return table.with_rows(read_mode_table(site, path))
+
+
+def _permit_lines(site: "Site", result: "ReplayResult") -> list[str]:
+    from dashboards.reports.audit import assumption, audit_answer, audit_lines
+    from dashboards.reports.wording import Wording
+
+    wording, titles = Wording("en", site.zone), {turbine.name: turbine.title for turbine in site.turbines}
+    lines = [
+        line for line in (result.standing, result.assumed_mode and assumption(result.assumed_mode)) if line
+    ]
+    if (result.as_recorded or result.audit.breaches) and (answer := audit_answer(result.audit, wording)):
+        lines += [f"{answer[1]}.", *audit_lines(result.audit, titles, wording)]
+    return lines
+
+
 def _lines(result: "ReplayResult") -> list[str]:
-    labels = {"unconstrained": "without limits", "fixed_plan": "best fixed plan", "table": "fixed table"}
+    labels = {
+        "unconstrained": "without limits",
+        "fixed_plan": "best fixed plan",
+        "present_table": "present table",
+        "table": "fixed table",
+    }
     lines = [f"{result.hours_exceeded} of {len(result.periods)} rating periods exceeded."]
-    lines += [f"  {labels.get(key, key):<16}{mwh:>12.1f} MWh" for key, mwh in result.energy_mwh.items()]
+    for key, mwh in result.energy_mwh.items():
+        money = f"{result.money[key]:>14,.0f} {result.currency}" if result.money else ""
+        lines.append(f"  {labels.get(key, key):<16}{mwh:>12.1f} MWh{money}")
     if result.won_back is not None and result.won_back >= 0:
-        lines.append(f"Control wins back {result.won_back:.1%} of what the fixed plan loses.")
+        today = result.compared_with.replace("_", " ")
+        lines.append(f"Control wins back {result.won_back:.1%} of what the {today} loses.")
     if result.table_hours_exceeded is not None:
         lines.append(f"The table exceeds {result.table_hours_exceeded} rating periods.")
     if not result.as_recorded:

@@ -1,5 +1,6 @@
 """The replay's report: what control would have won, or how loud the farm really was."""
 
+from dashboards.reports.audit import assumption, audit_context
 from dashboards.reports.basis import basis
 from dashboards.reports.days import day_rows
 from dashboards.reports.levels import Levels
@@ -22,6 +23,8 @@ def render_replay(site: Site, result: ReplayResult) -> str:
         site=site,
         result=result,
         verdict=judge_replay(site, result),
+        permit=audit_context(result.audit, turbines, wording),
+        assumed=result.assumed_mode and assumption(result.assumed_mode),
         levels=Levels(site, replayed_nights(site, result), receivers, wording),
         days=day_rows(result.days),
         turbines=turbines,

@@ -1,7 +1,8 @@
 """What is known of the turbines' modes against the permit's."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
@@ -146,3 +147,13 @@ def _extended(before: Breach, part: Breach) -> Breach:
         direction_deg=None if direction_deg is None else direction_deg % 360,
         power_kw=mean(before.power_kw, part.power_kw),
     )
+
+
+def summed(audits: Sequence[Audit]) -> Audit:
+    """Of spans that follow each other."""
+    seconds: defaultdict[str, Counter[Finding]] = defaultdict(Counter)
+    for audit in audits:
+        for turbine, own in audit.seconds.items():
+            seconds[turbine].update(own)
+    breaches = joined(breach for audit in audits for breach in audit.breaches)
+    return Audit(dict(seconds), breaches, sum(audit.unknown_mode_s for audit in audits))

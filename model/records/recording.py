@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from model.arrays import Floats, Ints
+from model.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,8 @@ class Recording:
     """Indices as in `model.turbines.Turbines`."""
     mast_ms_n: Floats | None = None
     """The upper wind of the mast by which the mode table goes."""
+    assumed_nt: Bools | None = None
+    """Where `mode_nt` is an assumption."""
 
     @property
     def end_s(self) -> float:

@@ -1,9 +1,10 @@
 """What a replay found."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from model.rating.rated_period import RatedPeriod
+from model.records.audit import Audit
 
 
 @dataclass(frozen=True)
@@ -18,9 +19,8 @@ class ReplayResult:
     """The night's rating periods that lie wholly within the files."""
     days: tuple[RatedPeriod, ...]
     energy_mwh: Mapping[str, float]
-    """Of the rated periods: `unconstrained`, `fixed_plan`, `controlled`, and `table` if one was run.
-
-    As recorded there is only `recorded`.
+    """Of the rated periods: `unconstrained`, `fixed_plan`, `controlled`, `present_table` if the site has a
+    mode table, and `table` if another was run. As recorded there is only `recorded`.
     """
     fixed_plan: Mapping[str, str]
     """Each turbine's mode; empty as recorded."""
@@ -36,15 +36,30 @@ class ReplayResult:
     read: tuple[str, ...]
     """What was read from the files, a sentence each."""
     assumptions: tuple[str, ...]
+    audit: Audit = field(default_factory=Audit)
+    """As recorded, of all the files' rows; else of the simulated nights."""
+    money: Mapping[str, float] | None = None
+    """What each line of `energy_mwh` earns, if there are prices."""
+    currency: str | None = None
+    standing: str | None = None
+    """As recorded: says so if turbines that gave no power in good wind are rated as running."""
+    assumed_mode: str | None = None
+    """What is assumed for turbines whose rows name no mode."""
 
     @property
     def hours_exceeded(self) -> int:
         return sum(any(level.exceeded for level in period.levels) for period in self.periods)
 
     @property
+    def compared_with(self) -> str:
+        """Today's practice: the farm's own table where it has one."""
+        return "present_table" if "present_table" in self.energy_mwh else "fixed_plan"
+
+    @property
     def won_back(self) -> float | None:
-        """The share of the fixed plan's loss that the controller wins back, if there is a loss."""
+        """The share of that practice's loss that the controller wins back, if there is a loss."""
         if self.as_recorded:
             return None
-        loss = self.energy_mwh["unconstrained"] - self.energy_mwh["fixed_plan"]
-        return (self.energy_mwh["controlled"] - self.energy_mwh["fixed_plan"]) / loss if loss > 1e-9 else None
+        today_mwh = self.energy_mwh[self.compared_with]
+        loss = self.energy_mwh["unconstrained"] - today_mwh
+        return (self.energy_mwh["controlled"] - today_mwh) / loss if loss > 1e-9 else None

@@ -20,8 +20,8 @@ def delays(turbines: Turbines, step_s: float) -> list[int]:
     ]
 
 
-def drive(controller: ReplayController, steps: Steps, power_itm: Floats, start_t: Ints) -> tuple[Ints, Ints]:
-    """The active and the commanded modes, each [n, T], from turbines that begin in `start_t`."""
+def drive(controller: ReplayController, steps: Steps, power_itm: Floats, alone_nt: Ints) -> tuple[Ints, Ints]:
+    """The active and the commanded modes, each [n, T]. Until its first command a turbine runs `alone_nt`."""
     turbines = controller.turbines
     delay_t = delays(turbines, steps.step_s)
     winds, yaws, rpms = (
@@ -29,12 +29,15 @@ def drive(controller: ReplayController, steps: Steps, power_itm: Floats, start_t
     )
     shears = [Shear(low, high) for low, high in steps.shear_i2.tolist()]
     active_nt, commanded_nt = np.empty((2, len(steps.row_n), len(turbines.t)), dtype=np.intp)
-    active_nt[:] = commanded_nt[:] = start_t
-    switches = set()
+    active_nt[:] = commanded_nt[:] = alone_nt
+    switches = set((np.flatnonzero(np.diff(alone_nt, axis=0).any(1)) + 1).tolist())
+    masts, steered = _known(steps.mast_ms_i), [not each.read_only for each in controller.profiles.each]
 
     state, shown_row, shown, steady_s = controller.start(), -1, None, -math.inf
     readings: tuple[Reading, ...] = ()
-    commanded = tuple(names[mode] for names, mode in zip(turbines.mode_name, start_t.tolist(), strict=True))
+    commanded = tuple(
+        names[mode] for names, mode in zip(turbines.mode_name, alone_nt[0].tolist(), strict=True)
+    )
     for n, (time_s, row) in enumerate(zip(steps.time_s_n.tolist(), steps.row_n.tolist(), strict=True)):
         if row != shown_row or n in switches:
             modes = [
@@ -49,11 +52,11 @@ def drive(controller: ReplayController, steps: Steps, power_itm: Floats, start_t
             # The steps in between would have confirmed the last commands.
             state = state._replace(time_s=time_s - steps.step_s)
         shown = readings, shears[row]
-        state, decision = controller.step(state, Snapshot(time_s, *shown))
+        state, decision = controller.step(state, Snapshot(time_s, *shown, mast_ms=masts[row]))
         steady_s = controller.steady_until(state)
         if decision.commanded != commanded:
             for t, (before, name) in enumerate(zip(commanded, decision.commanded, strict=True)):
-                if name != before:
+                if name != before and steered[t]:
                     commanded_nt[n:, t] = active_nt[n + delay_t[t] :, t] = turbines.mode_index[t][name]
                     switches.add(n + delay_t[t])
             commanded = decision.commanded

@@ -6,16 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from controller.decision.budgets import Budgets
-from controller.decision.mode_table import ModeTable
-from controller.studies.replay.farm import delays, drive
+from controller.studies.replay.farm import drive
 from controller.studies.replay.hints import hinted_modes
+from controller.studies.replay.permitted import audit_of, following, left_alone
 from controller.studies.replay.shortcuts import ReplayController
 from controller.studies.replay.steps import Steps, power_by_mode, with_turbulence
-from controller.studies.replay.trace import Trace, packed_rows, rate, trace_of
+from controller.studies.replay.trace import Columns, Trace, packed_rows, rate, trace_of
 from model.arrays import Floats, Ints
+from model.permit.permit import Permit
 from model.rating.calendars import Period, within
 from model.rating.criterion import CriterionGroup
 from model.rating.rated_period import RatedPeriod
+from model.records.audit import Audit
 from model.turbines import UNKNOWN
 
 
@@ -23,21 +25,26 @@ class Night(NamedTuple):
     steps: Steps
     """They begin some minutes before the first period, unless the files begin within the night."""
     periods: list[Period]
+    price_n: Floats
+    """Of each step, per MWh."""
+    unrestricted_kw_it: Floats | None = None
+    """Given where the steps hold the power as it was recorded."""
 
 
 class Played(NamedTuple):
-    """Energies are in kW s. The last mode of `mode_s_tm` is the unknown one."""
+    """Axis v holds an energy in kW s, and the same weighed by its price. `mode_s_tm` ends with unknown."""
 
     periods: list[RatedPeriod]
     packed_trace: bytes
-    energy: float
+    yields_v: dict[str, Floats]
+    """By the way of running: see `ReplayResult.energy_mwh`."""
     mode_changes: int
     mode_s_tm: Floats
-    energy_by_mode_tm: Floats
+    yield_by_mode_vtm: Floats
     """What each turbine would have given in one mode all night."""
     hinted_s_tm: Floats | None = None
-    table_energy: float = 0.0
     table_exceeded: int = 0
+    audit: Audit = Audit()
 
 
 @dataclass(frozen=True)
@@ -47,9 +54,10 @@ class Player:
     """The name of the one whose periods are played."""
     controller: ReplayController | None
     """None rates what was recorded."""
-    extra_columns: bool
+    columns: Columns
     hints: bool = False
-    table: ModeTable | None = None
+    table: Permit | None = None
+    """Another table than the site's, to be run beside the controller."""
     turbulence: float = 0.0
 
     @property
@@ -57,60 +65,63 @@ class Player:
         return self.budgets.criteria.by_name[self.calendar]
 
     def play(self, night: Night) -> Played:
-        turbines, steps = self.budgets.turbines, night.steps
-        if self.controller is None:
-            mode_nt = steps.mode_it[steps.row_n]
-            trace = trace_of(steps, mode_nt, np.full_like(mode_nt, UNKNOWN), None)
-            played = self._tally(trace, night, None)
-            if not self.hints:
-                return played
-            hinted_jt = hinted_modes(turbines, steps.wind_ms_it, steps.power_kw_it)[trace.row_j]
-            return played._replace(
-                hinted_s_tm=self._mode_seconds(hinted_jt, trace.seconds_in(night.periods).sum(0))
-            )
+        return (
+            self._as_recorded(night) if self.controller is None else self._simulated(self.controller, night)
+        )
 
+    def _as_recorded(self, night: Night) -> Played:
+        steps = night.steps
+        mode_nt = steps.mode_it[steps.row_n]
+        trace = trace_of(steps, mode_nt, np.full_like(mode_nt, UNKNOWN), None)
+        played = self._tally("recorded", trace, night)
+        if not self.hints:
+            return played
+        hinted_jt = hinted_modes(self.budgets.turbines, steps.wind_ms_it, steps.power_kw_it)[trace.row_j]
+        return played._replace(
+            hinted_s_tm=self._mode_seconds(hinted_jt, trace.seconds_in(night.periods).sum(0))
+        )
+
+    def _simulated(self, controller: ReplayController, night: Night) -> Played:
+        turbines, steps, permit = self.budgets.turbines, night.steps, controller.permit
         if self.turbulence:
             steps = with_turbulence(steps, turbines, self.turbulence, seed=0)
         power_itm = power_by_mode(steps, turbines)
-        profiles = self.controller.profiles
-        # By day a turbine runs unrestricted. Where the files begin at night, it is found in its fallback.
-        in_fallback_t = [
-            each.read_only or steps.time_s_n[0] >= night.periods[0].start_s for each in profiles.each
-        ]
-        start_t = np.where(in_fallback_t, profiles.fallback_t, 0)
-        trace = trace_of(steps, *drive(self.controller, steps, power_itm, start_t), power_itm)
-        played = self._tally(trace, night, power_itm)
-        return played if self.table is None else self._with_table(played, self.table, steps, night, power_itm)
+        alone_nt = left_alone(controller, steps, steps.time_s_n[0] >= night.periods[0].start_s)
+        trace = trace_of(steps, *drive(controller, steps, power_itm, alone_nt), power_itm)
+        played = self._tally("controlled", trace, night._replace(unrestricted_kw_it=power_itm[:, :, 0]))
 
-    def _tally(self, trace: Trace, night: Night, power_itm: Floats | None) -> Played:
+        def by_table(table: Permit) -> Trace:
+            mode_nt = following(table, steps)
+            return trace_of(steps, mode_nt, mode_nt, power_itm)
+
+        if permit.table:
+            played.yields_v["present_table"] = _yield_v(by_table(permit), night)
+        if self.table:
+            played.yields_v["table"] = _yield_v(other := by_table(self.table), night)
+            rated = rate(self.budgets, self.group, other, night.periods)
+            played = played._replace(
+                table_exceeded=sum(any(level.exceeded for level in period.levels) for period in rated)
+            )
+        return played._replace(
+            yield_by_mode_vtm=np.einsum(
+                "vj,jtm->vtm", _weights_vj(trace, night), np.nan_to_num(power_itm[trace.row_j])
+            ),
+            audit=audit_of(permit, trace, within(night.periods, trace.time_s_n)),
+        )
+
+    def _tally(self, way: str, trace: Trace, night: Night) -> Played:
+        assert night.unrestricted_kw_it is not None
         turbines = self.budgets.turbines
-        seconds_j = trace.seconds_in(night.periods).sum(0)
         shown_n = within(night.periods, trace.time_s_n)
         mode_nt = trace.mode_jt[trace.run_n]
         changed_nt = (mode_nt[1:] != mode_nt[:-1]) & (np.minimum(mode_nt[1:], mode_nt[:-1]) != UNKNOWN)
-        by_mode_tm: Floats = np.zeros(turbines.runs_tm.shape)
-        if power_itm is not None:
-            by_mode_tm = np.einsum("j,jtm->tm", seconds_j, np.nan_to_num(power_itm[trace.row_j]))
         return Played(
             periods=rate(self.budgets, self.group, trace, night.periods),
-            packed_trace=packed_rows(turbines, trace, shown_n, self.extra_columns),
-            energy=_energy(trace, seconds_j),
+            packed_trace=packed_rows(turbines, trace, night.unrestricted_kw_it, shown_n, self.columns),
+            yields_v={way: _yield_v(trace, night)},
             mode_changes=int(changed_nt[shown_n[1:] & shown_n[:-1]].sum()),
-            mode_s_tm=self._mode_seconds(trace.mode_jt, seconds_j),
-            energy_by_mode_tm=by_mode_tm,
-        )
-
-    def _with_table(
-        self, played: Played, table: ModeTable, steps: Steps, night: Night, power_itm: Floats
-    ) -> Played:
-        turbines = self.budgets.turbines
-        commanded_nt = table.modes(turbines, steps.wind_ms_it, steps.yaw_deg_it)[steps.row_n]
-        earlier_nt = np.maximum(np.arange(len(commanded_nt))[:, None] - delays(turbines, steps.step_s), 0)
-        trace = trace_of(steps, commanded_nt[earlier_nt, turbines.t], commanded_nt, power_itm)
-        rated = rate(self.budgets, self.group, trace, night.periods)
-        return played._replace(
-            table_energy=_energy(trace, trace.seconds_in(night.periods).sum(0)),
-            table_exceeded=sum(any(level.exceeded for level in period.levels) for period in rated),
+            mode_s_tm=self._mode_seconds(trace.mode_jt, trace.seconds_in(night.periods).sum(0)),
+            yield_by_mode_vtm=np.zeros((2, *turbines.runs_tm.shape)),
         )
 
     def _mode_seconds(self, mode_jt: Ints, seconds_j: Floats) -> Floats:
@@ -120,5 +131,15 @@ class Player:
         return seconds_tm
 
 
-def _energy(trace: Trace, seconds_j: Floats) -> float:
-    return float(seconds_j @ np.fmax(trace.power_kw_jt, 0).sum(1))
+def _weights_vj(trace: Trace, night: Night) -> Floats:
+    """Each run's seconds within the periods, and the same times their price."""
+    seconds_j = trace.seconds_in(night.periods).sum(0)
+    shown_n = within(night.periods, trace.time_s_n)
+    price_j = np.bincount(trace.run_n, night.price_n * shown_n) / np.maximum(
+        np.bincount(trace.run_n, shown_n), 1
+    )
+    return np.array([seconds_j, seconds_j * price_j])
+
+
+def _yield_v(trace: Trace, night: Night) -> Floats:
+    return _weights_vj(trace, night) @ np.fmax(trace.power_kw_jt, 0).sum(1)

@@ -9,6 +9,7 @@ from typing import Any
 from connectors.output import writing
 from connectors.tables.write import write_csv
 from controller.studies.replay.study import Replay
+from dashboards.reports.audit import BREACH_COLUMNS, audit_json, breach_rows
 from dashboards.reports.replay import render_replay
 from model.rating.rated_period import RatedPeriod
 from model.records.replay import ReplayResult
@@ -36,6 +37,12 @@ def replay_into(
             partial.unlink(missing_ok=True)
         _write_periods(folder / "hours.csv", site, result.periods)
         _write_periods(folder / "days.csv", site, result.days)
+        titles = {turbine.name: turbine.title for turbine in site.turbines}
+        write_csv(
+            folder / "breaches.csv",
+            BREACH_COLUMNS.split(),
+            breach_rows(result.audit.breaches, titles, site.zone),
+        )
         (folder / "summary.json").write_text(
             json.dumps(summary(site, result), indent=2) + "\n", encoding="utf-8"
         )
@@ -53,8 +60,13 @@ def summary(site: Site, result: ReplayResult) -> dict[str, Any]:
         **judge_replay(site, result).as_json(),
         "hours_rated": len(result.periods),
         "hours_exceeded": result.hours_exceeded,
+        **audit_json(result.audit),
+        "assumed_mode": result.assumed_mode,
         "mode_changes": result.mode_changes,
         "energy_mwh": {key: round(value, 6) for key, value in result.energy_mwh.items()},
+        "money": result.money and {key: round(value, 2) for key, value in result.money.items()},
+        "currency": result.currency,
+        "compared_with": None if result.as_recorded else result.compared_with,
         "won_back": None if result.won_back is None else round(result.won_back, 4),
         "fixed_plan": dict(result.fixed_plan),
         "mode_hours": _rounded(result.mode_hours),

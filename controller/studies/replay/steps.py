@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from model.arrays import Floats, Ints
+from model.arrays import Bools, Floats, Ints
 from model.records.recording import Recording
 from model.turbines import UNKNOWN, Turbines
 
@@ -34,6 +34,9 @@ class Steps(NamedTuple):
     rotor_rpm_it: Floats
     mode_it: Ints
     shear_i2: Floats
+    mast_ms_i: Floats
+    assumed_it: Bools
+    """Where the mode is an assumption."""
 
 
 def cut(recording: Recording, shears: Shears, start_s: float, end_s: float, step_s: float) -> Steps:
@@ -66,6 +69,8 @@ def cut(recording: Recording, shears: Shears, start_s: float, end_s: float, step
         _mean(take(recording.rotor_rpm_nt)).round(ANGLE_DIGITS),
         take(recording.mode_nt, UNKNOWN)[:, 0],
         np.stack([take(shears.low_n).min(1), take(shears.high_n).max(1)], axis=1).round(ANGLE_DIGITS),
+        _mean(take(None if recording.mast_ms_n is None else recording.mast_ms_n[:, None]))[:, 0],
+        take(recording.assumed_nt, False)[:, 0],
     )
 
 
@@ -94,6 +99,8 @@ def with_turbulence(steps: Steps, turbines: Turbines, intensity: float, seed: in
         rotor_rpm_it=steps.rotor_rpm_it[steps.row_n],
         mode_it=steps.mode_it[steps.row_n],
         shear_i2=steps.shear_i2[steps.row_n],
+        mast_ms_i=steps.mast_ms_i[steps.row_n],
+        assumed_it=steps.assumed_it[steps.row_n],
     )
 
 

@@ -9,26 +9,32 @@ from typing import BinaryIO
 import numpy as np
 
 from controller.decision.budgets import Budgets
-from controller.decision.mode_table import ModeTable
 from controller.decision.planning.fallback import fallbacks_of
 from controller.decision.planning.fixed_plans import fixed_plan, plannable_tm, quietest_plan
 from controller.decision.turbines.profile import Profiles
 from controller.studies.replay.night import Night, Played, Player
+from controller.studies.replay.permitted import following
+from controller.studies.replay.preparation import prepared, priced, standing_note
 from controller.studies.replay.processes import cores, play_in_processes
 from controller.studies.replay.shortcuts import ReplayController
-from controller.studies.replay.steps import Shears, cut
-from controller.studies.replay.trace import packed_header, rate, trace_of
+from controller.studies.replay.steps import Shears, cut, power_by_mode
+from controller.studies.replay.trace import Columns, packed_header, rate, trace_of
 from model.acoustics.farm import FarmAcoustics
 from model.acoustics.shear import MastSeries, shear_of_recording
 from model.arrays import Floats, Ints
 from model.errors import InputError, SiteError
+from model.permit.permit import Permit
+from model.phrase import Phrase
+from model.prices import Prices
 from model.rating.calendars import Period
 from model.rating.criterion import CriterionGroup
 from model.rating.rated_period import RatedPeriod
+from model.records.audit import summed
 from model.records.recording import Recording
 from model.records.replay import ReplayResult
+from model.site.mode_table import ModeTable
 from model.site.site import Site
-from model.turbines import Turbines
+from model.turbines import UNKNOWN, Turbines
 
 STEP_S = 60.0
 _KWS_PER_MWH = 3.6e6
@@ -44,18 +50,27 @@ class Options:
     table: ModeTable | None = None
     mast: MastSeries | None = None
     processes: int | None = None
+    ran_in: str | None = None
+    prices: Prices | None = None
 
 
 class Replay:
     def __init__(self, site: Site, recording: Recording, options: Options) -> None:
-        self._recording, self._options = recording, options
+        self._options = options
         self._shears = Shears(*shear_of_recording(site, recording, options.mast)[:2])
         self._budgets = Budgets(FarmAcoustics(site))
         self._turbines = self._budgets.turbines
         self._played, *others = sorted(
             self._budgets.groups, key=lambda g: (not g.enforced, not g.calendar.night)
         )
-        self._assumptions: list[str] = []
+        self._permit = Permit(self._turbines)
+        self._prepared = prepared(
+            self._permit, recording, options.mast, options.ran_in or site.control.assumed_mode
+        )
+        self._recording = recording = (
+            self._prepared.recorded if options.as_recorded else self._prepared.unrestricted
+        )
+        self._assumptions: list[str] = [] if options.as_recorded else [*self._prepared.notes]
         self._step_s = options.step_s
         controller, self._lead_s = None, 0.0
         if options.as_recorded:
@@ -67,7 +82,9 @@ class Replay:
                 )
         else:
             controller = ReplayController(self._enforcing(site))
-            lead_s = 2 * controller.profiles.exposure_s + site.control.min_dwell_s
+            lead_s = (
+                2 * controller.profiles.exposure_s + site.control.min_dwell_s + 2 * self._permit.average_s
+            )
             self._lead_s = -(-lead_s // self._step_s) * self._step_s
         rules = site.rules.corrections
         sheared = rules.use != "none" and bool({"refraction", "stability"} & set(rules.terms))
@@ -75,9 +92,9 @@ class Replay:
             self._budgets,
             self._played.name,
             controller,
-            extra_columns=sheared or recording.rotor_rpm_nt is not None,
+            Columns(sheared or recording.rotor_rpm_nt is not None, recording.assumed_nt is not None),
             hints=options.as_recorded and recording.mode_nt is None and bool(self._turbines.rated_kw_t.all()),
-            table=options.table,
+            table=Permit(self._turbines, options.table) if options.table else None,
             turbulence=options.turbulence,
         )
         span = recording.start_s, recording.end_s
@@ -90,9 +107,13 @@ class Replay:
                 "hold no whole rating period of a night",
                 "Give files that cover at least one.",
             )
+        self._prices, gaps = priced(
+            site, options.prices, [period for night in self.nights for period in night]
+        )
+        self._assumptions += gaps
 
     def run(self, trace: BinaryIO, read: Sequence[str], night_done: Callable[[], None]) -> ReplayResult:
-        trace.write(packed_header(self._player.extra_columns))
+        trace.write(packed_header(self._player.columns))
         nights = []
         for played in self._play():
             trace.write(played.packed_trace)
@@ -101,18 +122,21 @@ class Replay:
 
         options, turbines = self._options, self._turbines
         periods = tuple(period for night in nights for period in night.periods)
-        energy = {"recorded" if options.as_recorded else "controlled": sum(night.energy for night in nights)}
+        yields_v = {
+            way: np.sum([night.yields_v[way] for night in nights], axis=0) for way in nights[0].yields_v
+        }
         plan = {}
         if not options.as_recorded:
-            energy_tm = np.sum([night.energy_by_mode_tm for night in nights], axis=0)
-            plan_t = self._fixed_plan(energy_tm)
+            yield_vtm = np.sum([night.yield_by_mode_vtm for night in nights], axis=0)
+            plan_t = self._fixed_plan(yield_vtm[0])
             plan = {turbines.names[t]: turbines.mode_name[t][mode] for t, mode in enumerate(plan_t)}
-            energy = {
-                "unconstrained": energy_tm[:, 0].sum(),
-                "fixed_plan": energy_tm[turbines.t, plan_t].sum(),
-            } | energy
-        if options.table is not None:
-            energy["table"] = sum(night.table_energy for night in nights)
+            yields_v = {
+                "unconstrained": yield_vtm[:, :, 0].sum(1),
+                "fixed_plan": yield_vtm[:, turbines.t, plan_t].sum(1),
+            } | yields_v
+        energy_mwh, money = (
+            {way: float(each[v]) / _KWS_PER_MWH for way, each in yields_v.items()} for v in (0, 1)
+        )
         hinted = [night.hinted_s_tm for night in nights if night.hinted_s_tm is not None]
         return ReplayResult(
             as_recorded=options.as_recorded,
@@ -121,7 +145,7 @@ class Replay:
             nights=sum(map(self._share_of_night, periods)),
             periods=periods,
             days=tuple(self._rate_day(*day) for day in self._days),
-            energy_mwh={key: float(value) / _KWS_PER_MWH for key, value in energy.items()},
+            energy_mwh=energy_mwh,
             fixed_plan=plan,
             mode_changes=sum(night.mode_changes for night in nights),
             mode_hours=_hours(turbines, [night.mode_s_tm for night in nights]),
@@ -131,6 +155,11 @@ class Replay:
             else sum(night.table_exceeded for night in nights),
             read=tuple(read),
             assumptions=tuple(self._assumptions),
+            audit=self._prepared.audit if options.as_recorded else summed([night.audit for night in nights]),
+            money=money if self._prices else None,
+            currency=self._prices.currency if self._prices else None,
+            standing=standing_note(self._permit, self._recording) if options.as_recorded else None,
+            assumed_mode=self._prepared.assumed_mode,
         )
 
     def _fixed_plan(self, energy_tm: Floats) -> Ints:
@@ -163,6 +192,14 @@ class Replay:
                 "The controller holds expected_db too (corrections.use: raise_only). The fixed plan holds "
                 "only permit_db, so it can yield more."
             )
+        if site.rules.mode_table:
+            self._assumptions.append(
+                Phrase(
+                    "The site's mode table is a ceiling, so control cannot win against it. To see what it "
+                    "would win in the table's place, take the table out of the site file and give it "
+                    "with --table."
+                )
+            )
         if self._options.turbulence:
             self._assumptions.append(
                 f"Synthetic turbulence of {self._options.turbulence:.0%} lies over the recorded wind."
@@ -183,7 +220,20 @@ class Replay:
         start_s = periods[0].start_s
         if self._played.period_at(start_s - 1).start_s >= start_s:
             start_s -= self._lead_s
-        return Night(cut(self._recording, self._shears, start_s, periods[-1].end_s, self._step_s), periods)
+        span = (self._shears, start_s, periods[-1].end_s, self._step_s)
+        steps = cut(self._recording, *span)
+        price_n = np.zeros_like(steps.time_s_n)
+        if self._prices:
+            price_n = np.nan_to_num(self._prices.mean(steps.time_s_n, steps.time_s_n + self._step_s))
+        if not self._options.as_recorded:
+            return Night(steps, periods, price_n)
+        known_it = (steps.mode_it == 0) | ((steps.mode_it != UNKNOWN) & (self._turbines.rated_kw_t > 0))
+        return Night(
+            steps,
+            periods,
+            price_n,
+            np.where(known_it, cut(self._prepared.unrestricted, *span).power_kw_it, np.nan),
+        )
 
     def _play(self) -> Iterator[Played]:
         seconds = sum(night[-1].end_s - night[0].start_s for night in self.nights)
@@ -200,8 +250,10 @@ class Replay:
             self._step_s if self._options.as_recorded else max(STEP_S, min(self._recording.interval_s, 600))
         )
         steps = cut(self._recording, self._shears, day.start_s, day.end_s, step_s)
-        mode_nt = steps.mode_it[steps.row_n] * self._options.as_recorded
-        return rate(self._budgets, group, trace_of(steps, mode_nt, mode_nt, None), [day])[0]
+        mode_nt, power_itm = steps.mode_it[steps.row_n] * self._options.as_recorded, None
+        if self._permit.table and not self._options.as_recorded:
+            mode_nt, power_itm = following(self._permit, steps), power_by_mode(steps, self._turbines)
+        return rate(self._budgets, group, trace_of(steps, mode_nt, mode_nt, power_itm), [day])[0]
 
     def _share_of_night(self, period: RatedPeriod) -> float:
         start_s, end_s = self._budgets.site.nights.night_at(period.start_s)

@@ -9,15 +9,26 @@ import numpy as np
 from connectors.tables.write import csv_text
 from controller.decision.budgets import Budgets
 from controller.studies.replay.steps import Steps
-from model.arrays import Floats, Ints
+from model.arrays import Bools, Floats, Ints
 from model.rating.calendars import Period
 from model.rating.criterion import CriterionGroup
 from model.rating.rated_period import RatedPeriod
 from model.turbines import UNKNOWN, Turbines
 
 COLUMNS = ("time", "turbine", "mode", "commanded", "wind_ms", "yaw_deg", "power_kw")
-# What else a level can depend on; written only where the files or the rules make it matter.
-EXTRA_COLUMNS = ("rotor_rpm", "shear_low", "shear_high")
+
+
+class Columns(NamedTuple):
+    """Those that are written only where the files, the rules or the options make them matter."""
+
+    levels: bool
+    """What else a level can depend on."""
+    assumed: bool
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        levels = ("rotor_rpm", "shear_low", "shear_high") * self.levels
+        return (*COLUMNS, *levels, "unrestricted_kw", *("assumed",) * self.assumed)
 
 
 class Trace(NamedTuple):
@@ -75,7 +86,8 @@ def rate(
         energy_je[j] = budgets.energy(
             mode_jt[j], wind_jt[j], steps.yaw_deg_it[row_j[j]], trace.power_kw_jt[j], shear
         ).sum(1)
-    assumed_j = ((np.isnan(wind_jt) | (mode_jt == UNKNOWN)) & (mode_jt != turbines.stop)).any(1)
+    assumed_jt = (np.isnan(wind_jt) | (mode_jt == UNKNOWN)) & (mode_jt != turbines.stop)
+    assumed_j = (assumed_jt | steps.assumed_it[row_j]).any(1)
 
     rated = []
     for period in periods:
@@ -85,17 +97,20 @@ def rate(
     return rated
 
 
-def packed_header(extra: bool) -> bytes:
-    return _packed(csv_text(COLUMNS + (EXTRA_COLUMNS if extra else ()), []))
+def packed_header(columns: Columns) -> bytes:
+    return _packed(csv_text(columns.names, []))
 
 
-def packed_rows(turbines: Turbines, trace: Trace, shown_n: np.ndarray, extra: bool) -> bytes:
+def packed_rows(
+    turbines: Turbines, trace: Trace, unrestricted_kw_it: Floats, shown_n: Bools, columns: Columns
+) -> bytes:
     """The shown steps as a gzip member. Members written one after the other make one gzip file."""
     steps, row_j = trace.steps, trace.row_j
     numbers = [steps.wind_ms_it[row_j], steps.yaw_deg_it[row_j], trace.power_kw_jt]
-    if extra:
+    if columns.levels:
         shear_2jt = np.broadcast_to(steps.shear_i2[row_j].T[:, :, None], (2, *trace.mode_jt.shape))
         numbers += [steps.rotor_rpm_it[row_j], *shear_2jt]
+    numbers += [unrestricted_kw_it[row_j], *[steps.assumed_it[row_j].astype(float)] * columns.assumed]
     cells = [_cell(name) for name in turbines.names]
     modes = [{mode: _cell(name) for mode, name in names.items()} for names in turbines.mode_name]
     # Each run's lines are made once, without their time; joining them with a time gives that step's lines.
