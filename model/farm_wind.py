@@ -5,7 +5,7 @@ from math import atan2, degrees, nan
 import numpy as np
 
 from model.arrays import Floats
-from model.rating.criterion import Wind
+from model.rating.criterion import UNKNOWN_WIND, Wind
 from model.turbines import Turbines
 
 
@@ -16,7 +16,10 @@ def wind_terms(turbines: Turbines, wind_ms_t: Floats, yaw_deg_t: Floats) -> Floa
     return np.stack([np.nansum(term_t, axis=-1) for term_t in terms], axis=-1)
 
 
-def mean_wind(terms: Floats) -> Wind:
+def mean_wind(terms: Floats | float) -> Wind:
+    """A plain number is a sum to which nothing was added."""
+    if not isinstance(terms, np.ndarray):
+        return UNKNOWN_WIND
     speeds_ms, known, east, north = terms.tolist()
     direction_deg = round(degrees(atan2(east, north)), 6) % 360 if east or north else nan
     return Wind(speeds_ms / known if known else nan, direction_deg)

@@ -53,6 +53,7 @@ def save(budgets: Budgets, state: State) -> dict[str, Any]:
             account.group.name: {"period": account.period}
             | {key: by_kind(getattr(account, key)) for key in _TALLIES}
             | {key: getattr(account, key) for key in _COUNTS}
+            | {"wind_terms": np.asarray(account.wind_terms).tolist()}
             for account in state.ledger.accounts
             if account.gone_s(state.ledger.time_s)
         },
@@ -123,6 +124,8 @@ def _restore_account(budgets: Budgets, account: Account, entry: Saved, saved: Sa
                 known_kr[k, r] = not moved
     fields: dict[str, Any] = dict(zip(_TALLIES, tallies.reshape(len(_TALLIES), -1), strict=True))
     fields |= {key: entry[key] for key in _COUNTS} | {"complete": entry["complete"] and bool(known_kr.all())}
+    if terms := entry.get("wind_terms"):
+        fields["wind_terms"] = np.array(terms)
     return account._replace(**fields)
 
 

@@ -13,6 +13,7 @@ from controller.decision.state import LastStep, State
 from controller.decision.turbines.profile import Profiles
 from controller.decision.turbines.state import TurbineState
 from model.arrays import Floats
+from model.farm_wind import mean_wind, wind_terms
 from model.records.status import Reason, ReceiverStatus, Status, TurbineStatus
 
 # A mode that costs less than this share of the first mode's power is no restriction worth explaining.
@@ -51,9 +52,14 @@ def _receivers(
     for t in step.seen.unseen:
         possible = state.turbines[t].possible_modes(profiles.each[t])
         energy_te[t] = budgets.loudest_tme[t, [m for m, until_s in possible if until_s > state.time_s]].max(0)
-    now = group.levels(energy_te.sum(0), period)
+    # The limit is that of the period's wind so far, by which the period will be rated.
+    terms = account.wind_terms
+    if budgets.site.standard.follows_wind and not np.any(terms):
+        terms = wind_terms(budgets.turbines, step.seen.wind_ms_t, step.seen.yaw_deg_t)
+    wind = mean_wind(terms)
+    now = group.levels(energy_te.sum(0), period, wind)
     gone_s = group.counted_s(state.time_s - account.gone_s(state.time_s), state.time_s)
-    so_far = group.levels(account.heard_e / gone_s, period) if gone_s > 0 else now
+    so_far = group.levels(account.heard_e / gone_s, period, wind) if gone_s > 0 else now
 
     def by_receiver(share_c: Floats | None) -> list[float | None]:
         return (

@@ -9,6 +9,7 @@ from controller.decision.budgets import Budgets
 from controller.decision.guarantee.stretch import Correction, Stretch, loudest_energy
 from controller.decision.turbines.profile import Profiles
 from model.arrays import Floats
+from model.farm_wind import mean_wind
 from model.rating.calendars import Period
 from model.rating.criterion import CriterionGroup
 from model.rating.rated_period import RatedPeriod
@@ -39,6 +40,8 @@ class Account(NamedTuple):
     """The gaps between the service's cycles."""
     lately_unseen_s: float = 0.0
     """For how long some turbine has now been unseen without a break."""
+    wind_terms: Floats | float = 0.0
+    """Summed over the period, where its limits follow the wind."""
 
     def gone_s(self, time_s: float) -> float:
         return max(time_s - self.period.start_s, 0)
@@ -132,6 +135,9 @@ class Bookkeeper:
         account = self._empty(group, now_s)
         gone_s = account.gone_s(now_s)
         energy_e = group.at_limit_kr.ravel() * group.counted_s(now_s - gone_s, now_s)
+        if self._budgets.site.standard.follows_wind:
+            # Without its wind that time has no limit to stand at, so it counts at the loudest.
+            energy_e = self._budgets.loudest_tme[:, UNKNOWN].sum(0) * gone_s
         return account._replace(charged_e=energy_e, heard_e=energy_e, complete=not gone_s, unseen_s=gone_s)
 
     def _empty(self, group: CriterionGroup, time_s: float) -> Account:
@@ -169,6 +175,7 @@ class Bookkeeper:
             heard_e=account.heard_e + (stretch.heard_e * weighted_s + unseen_e),
             unseen_s=account.unseen_s + span_s * stretch.assumed,
             lately_unseen_s=account.lately_unseen_s + span_s if stretch.unseen else 0,
+            wind_terms=account.wind_terms + span_s * stretch.wind_terms,
         )
         if stretch.away:
             away_s = account.away_s + span_s
@@ -186,4 +193,5 @@ class Bookkeeper:
         if group.enforced:
             # The run that left no record held the limits too, so what is unknown fills them at the most.
             unknown_e = np.clip(self._budgets.allowance_e(group, period) - account.heard_e, 0, unknown_e)
-        return group.rate(period, account.heard_e + unknown_e, account.complete, account.unseen_s)
+        wind = mean_wind(account.wind_terms)
+        return group.rate(period, account.heard_e + unknown_e, account.complete, account.unseen_s, wind)

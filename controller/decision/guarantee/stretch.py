@@ -10,6 +10,7 @@ from controller.decision.observation import Observation
 from controller.decision.turbines.profile import Profiles
 from controller.decision.turbines.state import TurbineState
 from model.arrays import Floats
+from model.farm_wind import wind_terms
 from model.turbines import UNKNOWN
 
 
@@ -38,19 +39,22 @@ class Stretch(NamedTuple):
     """For the guarantee, where a new sample is louder than the last."""
     lost: Correction | None = None
     """For the record too, where no new sample has come in time."""
+    wind_terms: Floats | float = 0.0
+    """Where the limits follow the wind: the farm's, as far as it was seen."""
 
 
 class Meter:
     def __init__(self, budgets: Budgets, profiles: Profiles) -> None:
         self._loudest_tme, self._t, self._profiles = budgets.loudest_tme, budgets.turbines.t, profiles
         self._fallback_te = self._loudest_tme[self._t, profiles.fallback_t]
+        self._turbines, self._follows_wind = budgets.turbines, budgets.site.standard.follows_wind
 
     def between(
         self, before: Observation | None, seen: Observation, states: Sequence[TurbineState], from_copy: bool
     ) -> Stretch:
         """Without `before`, the service was away. It may have gone on `from_copy` of its journal."""
         if before and not before.ages:
-            return Stretch(before.total_e, before.total_e)
+            return Stretch(before.total_e, before.total_e, wind_terms=self._wind(before))
         unseen = sorted({*before.unseen, *seen.unseen}) if before else range(len(states))
         possible = [(t, states[t].possible_modes(self._profiles.each[t])) for t in unseen]
         steered = from_copy or any(self._is_found_louder(t, seen, states[t]) for t in unseen)
@@ -67,6 +71,7 @@ class Meter:
             steered=steered,
             louder=Correction(read_t * before.ages.age_s_t, np.maximum(seen.energy_te - before.energy_te, 0)),
             lost=self.since_samples(before, states, lost_t) if unseen else None,
+            wind_terms=(self._wind(before) + self._wind(seen)) / 2,
         )
 
     def since_samples(
@@ -83,6 +88,9 @@ class Meter:
         # Their time is booked at the loudest already.
         age_s_t[list(seen.unseen)] = 0
         return Correction(age_s_t, np.maximum(loudest_te - seen.energy_te, 0))
+
+    def _wind(self, seen: Observation) -> Floats | float:
+        return wind_terms(self._turbines, seen.wind_ms_t, seen.yaw_deg_t) if self._follows_wind else 0.0
 
     def _is_found_louder(self, t: int, seen: Observation, state: TurbineState) -> bool:
         """Whether a turbine turns up in a louder mode than any that it was booked in while unseen."""
