@@ -33,7 +33,20 @@ def command(
     crs: Annotated[
         str | None, typer.Option(help="The grid of x and y, such as EPSG:25832. For degrees, UTM by default.")
     ] = None,
-    standard: Annotated[Literal["ta_laerm", "lsv"], typer.Option(help="How nights are rated.")] = "ta_laerm",
+    standard: Annotated[
+        Literal["ta_laerm", "lsv", "france", "etsu"], typer.Option(help="How the farm is rated.")
+    ] = "ta_laerm",
+    backgrounds: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="[PERIOD=]TABLE",
+            help="Background levels, with a column for each wind speed. May be repeated.",
+        ),
+    ] = None,
+    limits: Annotated[
+        list[str] | None,
+        typer.Option(metavar="[PERIOD=]TABLE", help="The same for limits. PERIOD is night, day or all."),
+    ] = None,
     wind_reference: Annotated[
         Literal["hub", "10m"], typer.Option(help="The height at which the data sheet gives its wind.")
     ] = "hub",
@@ -54,6 +67,7 @@ def command(
 ) -> None:
     """Write a commented site file from tables of turbines, receivers and modes."""
     from connectors.output import refuse_to_replace, save_text
+    from controller.studies.onboarding.curves import CurveTable
     from controller.studies.onboarding.draft import Request, draft_site
     from controller.studies.onboarding.site_text import checked_text
     from model.site.table_format import TableFormat
@@ -68,6 +82,10 @@ def command(
         turbines=turbines,
         receivers=receivers,
         modes=modes or (),
+        curves=[
+            *(CurveTable.of(text, "background_db") for text in backgrounds or ()),
+            *(CurveTable.of(text, "limit_db") for text in limits or ()),
+        ],
         only=only or (),
         crs=crs,
         standard=standard,

@@ -10,12 +10,14 @@ import numpy as np
 
 from connectors.tables.headings import key_of
 from connectors.tables.tally import counted
+from controller.studies.onboarding.curves import CurveTable, add_curves
 from controller.studies.onboarding.example import example_site
 from controller.studies.onboarding.modes import DataSheet, read_modes
 from controller.studies.onboarding.places import Places, read_receivers, read_turbines
 from controller.studies.onboarding.positions import common_crs
 from controller.studies.onboarding.sheet import Sheet
 from model.errors import InputError
+from model.rating.standards import STANDARDS
 from model.site.table_format import TableFormat
 
 EXAMPLE_TYPE = "invented-modes"
@@ -29,6 +31,7 @@ class Request:
     receivers: Path | None = None
     modes: Sequence[Path] = ()
     """Without any, the built-in example's modes stand in."""
+    curves: Sequence[CurveTable] = ()
     only: Sequence[str] = ()
     crs: str | None = None
     standard: str = "ta_laerm"
@@ -48,6 +51,8 @@ class Draft:
     receivers: Places | None
     modes: DataSheet | None
     types: dict[str, dict[str, Any]] = field(default_factory=dict)
+    curves: list[tuple[Sheet, int]] = field(default_factory=list)
+    """Each table of limits or backgrounds, and how many it gave."""
     warnings: list[str] = field(default_factory=list)
     """What the user should check. The site file repeats them."""
 
@@ -60,6 +65,7 @@ class Draft:
             read.append((self.receivers.sheet, counted(len(self.receivers.entries), "receiver")))
         if self.modes:
             read += [(sheet, counted(count, "mode")) for sheet, count in self.modes.sheets]
+        read += [(sheet, counted(count, "curve")) for sheet, count in self.curves]
         lines = []
         for sheet, what in read:
             unused = f" (columns not used: {', '.join(sheet.unused())})" if sheet.unused() else ""
@@ -78,7 +84,14 @@ def draft_site(request: Request) -> Draft:
     _place(draft, tables)
     _fill_ground(draft, tables)
     _assign_types(draft)
-    if receivers is None:
+    if request.curves and not (receivers and STANDARDS[request.standard].follows_wind):
+        raise InputError(
+            "limits or backgrounds by wind speed need receivers, and a standard that follows the wind",
+            "Pass --receivers, and --standard france or etsu.",
+        )
+    if receivers:
+        draft.curves = [add_curves(table, request.form, receivers.entries) for table in request.curves]
+    else:
         draft.warnings.append("there are no receivers, so no limit applies; add them, or pass --receivers")
     return draft
 

@@ -39,9 +39,14 @@ _TURBINE_NUMBERS = {
     "power_kw": ("rated power", "rated_power_kw", "Nennleistung"),
     "yaw_offset_deg": ("yaw offset",),
 }
+RECEIVER_NAMES = (
+    "receiver", "receptor", "Immissionsort", "IO", "Bezeichnung", "id",
+    "location", "dwelling", "property", "house", "nom", "point", "lieu", "ZER", "habitation",
+)  # fmt: skip
 _RECEIVER_TEXTS = {
-    "name": ("receiver", "receptor", "Immissionsort", "IO", "Bezeichnung", "id"),
+    "name": RECEIVER_NAMES,
     "label": ("address", "Adresse"),
+    "involved": ("financially involved",),
     "area": ("Gebiet", "Gebietsart"),
     "sensitivity_level": ("ES", "Empfindlichkeitsstufe"),
 }
@@ -60,6 +65,9 @@ _RECEIVER_NUMBERS = {
     "day_prior_load_db": ("day prior load", "prior load day", "Vorbelastung Tag"),
     "farm_limit_db": ("farm limit",),
 }
+_YES_OR_NO = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys(
+    ("no", "n", "false", "0"), False
+)
 _TOTALS = ("total", "sum", "average", "mean", "summe", "gesamt", "mittelwert")
 # The signs of German zoning plans, grouped as in TA Lärm 6.1.
 _AREAS = {key_of(area): area for area in get_args(Area)} | {
@@ -95,6 +103,8 @@ def read_receivers(path: Path, form: TableFormat, crs: str | None) -> Places:
     rows = _named_rows(sheet, ["area", "sensitivity_level", *_RECEIVER_NUMBERS])
     entries = _entries(sheet, rows, list(_RECEIVER_TEXTS), list(_RECEIVER_NUMBERS))
     for entry in entries:
+        if "involved" in entry:
+            entry["involved"] = _YES_OR_NO.get(key_of(entry["involved"]), entry["involved"])
         if "area" in entry:
             entry["area"] = _AREAS.get(key_of(entry["area"]), entry["area"])
         if "sensitivity_level" in entry:

@@ -10,17 +10,15 @@ from typing import Any
 from connectors.site_file.load import SiteFileError, parse_site
 from controller.studies.onboarding.draft import EXAMPLE_TYPE, Draft
 from model.errors import InputError
+from model.rating.standards import STANDARDS, StandardRules
 
 _RULES = """\
 # How the permit rates the farm. Compare each line with the permit and its noise assessment.
 rules:
-  standard: {standard}  # ta_laerm rates each hour of the night, lsv the whole night
-  # night: {{from: "22:00", to: "06:00"}}  # if not the standard's
-  propagation: interim
-  # In dB, for the model, the emission measurement and the spread between turbines. These are the
-  # values usual in German permits; 1.28 times their root sum of squares is added to every level.
-  uncertainty: {{sigma_prog: 1.0, sigma_r: 0.5, sigma_p: 1.2}}
-  corrections: {{use: raise_only}}  # holds the expected level too; none holds the permit's alone
+  standard: {standard}  # {rule}
+{own_keys}  # night: {{from: "22:00", to: "06:00"}}  # if not the standard's
+  propagation: {propagation}
+{levels}
   # rounding: whole_db  # if the permit lets 40.49 dB pass as 40
   {mode_table}  # the permit's modes by time, season, wind and direction
 
@@ -30,6 +28,15 @@ control:
   watchdog_s: 60  # a turbine takes its fallback_mode once the heartbeat has been missing this long
   # idle_kw: 0  # at or below this power a turbine counts as silent
 """
+_LEVELS = """\
+  # In dB, for the model, the emission measurement and the spread between turbines. These are the
+  # values usual in German permits; 1.28 times their root sum of squares is added to every level.
+  uncertainty: {sigma_prog: 1.0, sigma_r: 0.5, sigma_p: 1.2}
+  corrections: {use: raise_only}  # holds the expected level too; none holds the permit's alone"""
+_LEVELS_BY_WIND = """\
+  # 1.28 times this, or 2 dB, is added to every sound power. Set it to 0 if lwa_db has its margin.
+  uncertainty: {sigma_r: 1.56}
+  corrections: {use: none}  # downwind in every direction; raise_only holds the expected level too"""
 _TURBINES = """\
 # A turbine's fallback_mode states what is programmed in it, so it is never guessed: `quietwind plan`
 # suggests one. Until it is set, replay assumes that suggestion, and enforce is refused.
@@ -93,7 +100,15 @@ def _lines(draft: Draft, folder: Path) -> Iterator[str]:
     yield f"timezone: {_value(request.timezone)}  # the clock by which the night is kept"
     yield f"{f'crs: {_value(draft.crs)}' if draft.crs else '# crs: EPSG:25832'}  # the grid of all x and y"
     yield ""
-    yield _RULES.format(standard=request.standard, mode_table=_mode_table(request.mode_table, folder))
+    standard = STANDARDS[request.standard]
+    yield _RULES.format(
+        standard=request.standard,
+        rule=standard.words.rule,
+        own_keys=_constants(request.standard) if standard.follows_wind else "",
+        propagation=standard.propagation,
+        levels=_LEVELS_BY_WIND if standard.follows_wind else _LEVELS,
+        mode_table=_mode_table(request.mode_table, folder),
+    )
     yield "turbine_types:"
     for name, kind in draft.types.items():
         yield from _type(name, kind, request.wind_reference if request.modes else None)
@@ -101,12 +116,22 @@ def _lines(draft: Draft, folder: Path) -> Iterator[str]:
     yield _TURBINES
     yield from map(_entry, draft.turbines.entries)
     yield ""
-    yield "# The limit follows from area, or is night_limit_db. night_prior_load_db is other plants' sound."
+    if standard.follows_wind:
+        yield "# Each curve is a background or a limit, by standardised wind at 10 m."
+    else:
+        yield "# The limit follows from area, or is night_limit_db. night_prior_load_db is other plants'."
     yield "receivers:"
     yield from map(_entry, draft.receivers.entries if draft.receivers else ())
     yield ""
     zone = request.scada_timezone
     yield _SCADA_FILES.format(timezone=f"timezone: {_value(zone)}" if zone else "# timezone: UTC")
+
+
+def _constants(standard: str) -> str:
+    """The standard's levels, written out so that each can be compared with the permit."""
+    constants = getattr(StandardRules(), standard).model_dump()
+    lines = [f"    {key}: {_value(value)}\n" for key, value in constants.items() if key.endswith("_db")]
+    return f"  {standard}:\n{''.join(lines)}"
 
 
 def _mode_table(path: Path | None, folder: Path) -> str:
@@ -139,7 +164,10 @@ def _type(name: str, kind: Mapping[str, Any], wind_reference: str | None) -> Ite
 
 def _entry(entry: Mapping[str, Any]) -> str:
     keys = [key for key in dict.fromkeys([*_FIRST_KEYS, *entry]) if key in entry]
-    return f"  - {{{', '.join(f'{key}: {_value(entry[key])}' for key in keys)}}}"
+    if "curves" not in entry:
+        return f"  - {_value({key: entry[key] for key in keys})}"
+    lines = [f"{key}: {_value(entry[key])}" for key in keys if key != "curves"]
+    return "  - " + "\n    ".join([*lines, "curves:", *(f"  - {_value(curve)}" for curve in entry["curves"])])
 
 
 def _comment(text: str) -> list[str]:
@@ -148,6 +176,10 @@ def _comment(text: str) -> list[str]:
 
 
 def _value(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{key}: {_value(each)}' for key, each in value.items())}}}"
     if isinstance(value, list):
         return f"[{', '.join(map(_value, value))}]"
     if not isinstance(value, str):
