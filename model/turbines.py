@@ -1,5 +1,7 @@
 """The site's turbines as arrays: their modes, power curves, and the wind that counts for their sound."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -57,6 +59,10 @@ class Turbines:
         self._power = Curves(power)
         self._wind_at_power = Curves(inverse)
         self.rated_kw_t = np.array([max(max(m.power_kw or [0]) for m in kind.modes) for kind in types], float)
+
+    def named(self, mode_t: Iterable[int]) -> dict[str, str]:
+        """Each turbine's mode, by names."""
+        return {self.names[t]: self.mode_name[t][mode] for t, mode in enumerate(mode_t)}
 
     def require_power_curves(self) -> None:
         for turbine in self.site.turbines:

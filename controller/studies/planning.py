@@ -5,6 +5,10 @@ import numpy as np
 from controller.decision.planning.fixed_plans import weibull_power_tm
 from model.arrays import Floats
 from model.errors import InputError
+from model.permit.curtailment import unrestricted
+from model.permit.permit import Permit
+from model.permit.recorded import audit_rows
+from model.phrase import Phrase
 from model.rating.calendars import within
 from model.records.recording import Recording
 from model.turbines import Turbines
@@ -32,3 +36,8 @@ def night_power_stm(turbines: Turbines, recording: Recording | None, sectors: in
             power_stm[:, t, mode] = np.bincount(sector_n, power_n, sectors) / len(power_n)
     # A turbine that the files never show running would otherwise be planned as if it were worth nothing.
     return np.where(power_stm.any(axis=(0, 2), keepdims=True), power_stm, weibull_stm)
+
+
+def without_curtailment(turbines: Turbines, recording: Recording) -> tuple[Recording, list[Phrase]]:
+    """A plan is weighted by what the farm could have given, and not by what its present modes left."""
+    return unrestricted(audit_rows(Permit(turbines), recording, ran_in=turbines.site.control.assumed_mode))

@@ -13,8 +13,8 @@ from model.errors import SiteError
 from model.site.links import is_read_only
 from model.turbines import Turbines
 
-_WEIBULL_SHAPE = 2.0
-_WEIBULL_SCALE_MS = 8.0
+WEIBULL_SHAPE = 2.0
+WEIBULL_SCALE_MS = 8.0
 # What a suggested fallback leaves free. Only this reserve lets a windy half hour come before the quiet one.
 _FALLBACK_RESERVE_DB = (1.5, 0.0)
 _GAP = 1e-6
@@ -43,8 +43,8 @@ def plannable_tm(budgets: Budgets) -> Bools:
 def weibull_power_tm(turbines: Turbines) -> Floats:
     """Each mode's mean power in a common wind climate."""
     wind_w = np.arange(0.25, 30, 0.5)
-    ratio_w = wind_w / _WEIBULL_SCALE_MS
-    weight_w = ratio_w ** (_WEIBULL_SHAPE - 1) * np.exp(-(ratio_w**_WEIBULL_SHAPE))
+    ratio_w = wind_w / WEIBULL_SCALE_MS
+    weight_w = ratio_w ** (WEIBULL_SHAPE - 1) * np.exp(-(ratio_w**WEIBULL_SHAPE))
     power_mtw = turbines.power_kw(np.arange(turbines.stop + 1)[:, None], wind_w[:, None, None]).transpose(
         1, 2, 0
     )

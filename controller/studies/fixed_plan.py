@@ -1,0 +1,68 @@
+"""What `plan` finds without `--table`: one night mode for each turbine, and the fallback to program."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from controller.decision.budgets import Budgets
+from controller.decision.planning.fixed_plans import fixed_plan, suggested_fallback
+from controller.studies.planning import night_power_stm
+from controller.studies.table_plan.by_wind import WindPlanner
+from dashboards.columns import aligned
+from model.acoustics.farm import FarmAcoustics
+from model.arrays import Ints
+from model.records.recording import Recording
+
+
+@dataclass(frozen=True)
+class FixedPlan:
+    acoustics: FarmAcoustics
+    mode_t: Ints
+    fallback_t: Ints
+    night_energy_lost: float
+    from_files: bool
+
+    def as_dict(self) -> dict[str, Any]:
+        named = {
+            "modes": self.acoustics.turbines.named(self.mode_t),
+            "fallback": self.acoustics.turbines.named(self.fallback_t),
+        }
+        return {**named, "night_energy_lost": round(self.night_energy_lost, 5)}
+
+    def as_text(self) -> str:
+        modes, fallback = (
+            self.acoustics.turbines.named(self.mode_t),
+            self.acoustics.turbines.named(self.fallback_t),
+        )
+        rows = [
+            ("turbine", "fixed plan", "fallback"),
+            *((name, modes[name], fallback[name]) for name in modes),
+        ]
+        wind = "the files' wind" if self.from_files else "a Weibull wind (8 m/s scale, shape 2)"
+        levels = " and ".join(f"{kind}_db" for kind in self.acoustics.criteria().enforced_kinds)
+        levels = levels.replace("assured_db", "expected_db with the surcharge")
+        holds = f"The fixed plan holds {levels} within the limits at any wind."
+        if self.acoustics.site.standard.follows_wind:
+            holds = (
+                f"The fixed plan holds {levels} within the night's limits at every whole speed, and the "
+                "fallback the day's too. --table finds modes by wind speed, which cost less."
+            )
+        lines = [
+            holds,
+            f"It costs {self.night_energy_lost:.1%} of the nights' energy in {wind}.",
+            "Program the fallback in each turbine's watchdog, then state it as fallback_mode in the site "
+            "file.",
+        ]
+        return "\n".join([*aligned(rows), "", *lines])
+
+
+def plan_fixed(acoustics: FarmAcoustics, recording: Recording | None) -> FixedPlan:
+    turbines = acoustics.turbines
+    power_tm = night_power_stm(turbines, recording)[0]
+    if acoustics.site.standard.follows_wind:
+        planner = WindPlanner(acoustics)
+        mode_t, fallback_t = planner.single_modes(power_tm), planner.single_modes(power_tm, ("night", "day"))
+    else:
+        budgets = Budgets(acoustics, enforced_only=True)
+        mode_t, fallback_t = fixed_plan(budgets, power_tm), suggested_fallback(budgets, power_tm)
+    lost = 1 - power_tm[turbines.t, mode_t].sum() / max(power_tm[:, 0].sum(), 1e-9)
+    return FixedPlan(acoustics, mode_t, fallback_t, float(lost), recording is not None)
