@@ -12,6 +12,7 @@ from connectors.tables.read import read_table
 from connectors.tables.table import Table
 from connectors.tables.write import write_csv
 from model.arrays import Floats
+from model.audio.board import BinTonality
 from model.errors import InputError
 from model.measurement.annex_c import BIN_MS, PARTICULARS, Level, Sample, SampleBin
 from model.measurement.emission import EmissionBin
@@ -25,11 +26,15 @@ _BAND_UNCERTAINTY = re.compile(r"^band[ _](.+?)[ _]uncertainty(?:[ _]db)?$", re.
 _POWER_DB, _BAND_DB, _UNCERTAINTY_DB = (40, 140), (-50, 140), (0, 20)
 
 
-def write_results(path: Path, bins: Sequence[EmissionBin], particulars: Mapping[str, str]) -> None:
+def write_results(
+    path: Path, bins: Sequence[EmissionBin], particulars: Mapping[str, str],
+    tonality: Mapping[float, BinTonality] | None = None,
+) -> None:  # fmt: skip
     measured = [one for one in bins if math.isfinite(one.level.lwa_db)]
     bands_hz = sorted({band_hz for one in measured for band_hz in one.bands})
     header = ["wind_ms", "lwa_db", "uncertainty_db", "starred", *particulars]
     header += [f"band_{band_hz:g}_{part}" for band_hz in bands_hz for part in ("db", "uncertainty_db")]
+    header += ["tone_db", "tone_hz", "tone_penalty_db"] if tonality else []
     absent = Level(math.nan, math.nan)
     rows = [
         [
@@ -38,10 +43,17 @@ def write_results(path: Path, bins: Sequence[EmissionBin], particulars: Mapping[
             int(one.status == "starred"),
             *particulars.values(),
             *(round(value, 2) for band_hz in bands_hz for value in one.bands.get(band_hz, absent)),
+            *(_tone_cells(tonality[one.wind_ms]) if tonality else ()),
         ]
         for one in measured
     ]
     write_csv(path, header, rows)
+
+
+def _tone_cells(found: BinTonality) -> tuple[float, float, float]:
+    if not found.tones:
+        return math.nan, math.nan, found.penalty_db
+    return round(found.tones[0].audibility_db, 2), found.tones[0].frequency_hz, found.penalty_db
 
 
 def read_sample(path: Path, form: TableFormat) -> Sample:

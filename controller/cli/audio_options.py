@@ -2,11 +2,14 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from model.errors import InputError
+
+if TYPE_CHECKING:
+    from controller.studies.audio.source import AudioRequest
 
 
 def _option(name: str, metavar: str, text: str, **settings: Any) -> Any:
@@ -23,6 +26,14 @@ Calibration = Annotated[
 CalibratorLevel = Annotated[
     float, _option("--calibrator-db", "DB", "The calibrator's level.", min=60, max=140)
 ]
+
+
+def for_tones(files: list[Path] | None, start: str | None, channel: int | None) -> "AudioRequest | None":
+    from controller.studies.audio.source import AudioRequest
+
+    if not files and (start or channel):
+        raise InputError("--start and --channel belong to a recording", "Name it with --audio.")
+    return AudioRequest(files, start, channel, tones_only=True) if files else None
 
 
 def passing_hz(text: str | None) -> tuple[float, float] | None:

@@ -65,11 +65,19 @@ def emission(
         float | None, Option(min=0, max=360, metavar="DEG", help="From tower to board; keeps ±15° downwind.")
     ] = None,
     table: Annotated[Path | None, Option(metavar="FILE", help="Write the bins as CSV, for combine.")] = None,
+    audio: recorded.AudioFiles = None,
+    recorded_at: recorded.RecordedAt = None,
+    channel: recorded.Channel = None,
 ) -> "Outcome":
-    """A turbine's sound power after IEC 61400-11. The exit status is 1 if it is louder than permitted."""
+    """A turbine's sound power and, with --audio, its tones, after IEC 61400-11.
+
+    The exit status is 1 if it is louder than permitted.
+    """
     from controller.studies.measurement.emission import Request, measure_emission
 
-    request = Request(turbine, mode, distance, ground, bearing, table)
+    request = Request(
+        turbine, mode, distance, ground, bearing, table, recorded.for_tones(audio, recorded_at, channel)
+    )
     with site_from(site_path) as site:
         return measure_emission(site, request, sound, given.sources(site), note)
 
@@ -139,14 +147,24 @@ def low_frequency(
 
 @measuring(app, without=["mast"])
 def maintenance(
-    given: Shared, site_path: SitePath, sound: Sounds = None, at: Annotated[str | None, _AT] = None
+    given: Shared,
+    site_path: SitePath,
+    sound: Sounds = None,
+    at: Annotated[str | None, _AT] = None,
+    audio: recorded.AudioFiles = None,
+    recorded_at: recorded.RecordedAt = None,
+    channel: recorded.Channel = None,
 ) -> "Outcome":
-    """Look for louder turbines, new tones and drifting sensors. The exit status is 1 if a finding lasts."""
+    """Look for louder turbines, new tones and drifting sensors. With --audio, name a tone's turbine.
+
+    The exit status is 1 if a finding lasts.
+    """
     from controller.studies.measurement.maintenance import measure_maintenance
 
     with site_from(site_path) as site:
         logs, today = logs_by_name(sound or (), at, site), datetime.now(site.zone).date()
-        return measure_maintenance(site, logs, given.sources(site), today, note)
+        recording = recorded.for_tones(audio, recorded_at, channel)
+        return measure_maintenance(site, logs, given.sources(site), today, note, recording)
 
 
 @measuring(app, without=["weighting"])

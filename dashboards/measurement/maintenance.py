@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from datetime import date
 from typing import get_args
 
+from dashboards.audio.charts import followed_plots
 from dashboards.reports.alarms import alarm_term
 from dashboards.reports.axis import Axis
 from dashboards.reports.page import render_page
 from dashboards.reports.plot import Plot
 from dashboards.reports.wording import Wording
+from model.audio.following import FollowedTone
 from model.maintenance.finding import Check, Finding, FindingKind
 from model.maintenance.shifts import Trace
 from model.site.site import Site
@@ -19,6 +21,7 @@ def render_maintenance(
     span_s: tuple[float, float],
     checks: Sequence[Check],
     findings: Sequence[Finding],
+    followed: Sequence[FollowedTone],
     read: Sequence[str],
     wording: Wording,
 ) -> str:
@@ -33,6 +36,8 @@ def render_maintenance(
         span_s=span_s,
         checks=checks,
         findings=findings,
+        followed=followed,
+        followed_plots=followed_plots(site, followed, wording),
         read=read,
         like_checks=alike.values(),
         alarm_term=alarm_term,

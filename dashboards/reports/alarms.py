@@ -29,6 +29,7 @@ ALARM_TERMS = {
     "part_failed": Phrase("Part of the service failed"),
     "power_curve": Phrase("Power curve"),
     "power_stuck": Phrase("Power signal stuck"),
+    "rotor_tone": Phrase("Tone of a turbine"),
     "second_instance": Phrase("Service started twice"),
     "sensor_stale": Phrase("Sensor silent"),
     "signal_frozen": Phrase("Signal frozen"),

@@ -29,10 +29,12 @@ def sigmas_db(site: Site, source: Source, mode: Mode) -> dict[str, float]:
 
 
 def tonal_db(mode: Mode) -> float:
+    return far_tonal_db(mode.ktn_db) if mode.tonal_db is None else mode.tonal_db
+
+
+def far_tonal_db(ktn_db: float) -> float:
     """KT from the near-field tonality KTN, as German forecasts take it for distances over 300 m."""
-    if mode.tonal_db is not None:
-        return mode.tonal_db
-    return 0.0 if mode.ktn_db <= 2 else 3.0 if mode.ktn_db <= 4 else 6.0
+    return 0.0 if ktn_db <= 2 else 3.0 if ktn_db <= 4 else 6.0
 
 
 def penalty_db(site: Site, mode: Mode) -> float:

@@ -11,11 +11,11 @@ from model.audio.audibility import mean_audibility_db
 from model.audio.spectrum import ABOVE_NOISE, HANN_LINES, Spectrum, critical_bandwidth_hz, masking_index_db
 
 REPORTED_FROM_DB = -3.0
+LEAST_SPECTRA = 6
 
 _RANGE_HZ = (20, 11_200)
 _SAME_ORIGIN = 0.25
 """Of the critical bandwidth."""
-_LEAST_SPECTRA = 6
 _LEAST_SHARE = 0.2
 
 
@@ -61,13 +61,13 @@ def bin_tones(tones_j: Sequence[Sequence[Tonality]]) -> list[BinTone]:
     entries = [(j, one.frequency_hz, one.audibility_db) for j, tones in enumerate(tones_j) for one in tones]
     left = np.array(sorted(entries, key=lambda entry: -entry[2])).reshape(-1, 3)
     found = []
-    while len(left) >= _LEAST_SPECTRA:
+    while len(left) >= LEAST_SPECTRA:
         j_e, hz_e, db_e = left.T
         centres_hz = np.unique(hz_e)
         near_ce = same_origin(centres_hz[:, None], hz_e)
         near = np.flatnonzero(near_ce[near_ce.sum(axis=1).argmax()])
         own = near[np.unique(j_e[near], return_index=True)[1]]
-        if len(own) >= max(_LEAST_SPECTRA, _LEAST_SHARE * len(tones_j)):
+        if len(own) >= max(LEAST_SPECTRA, _LEAST_SHARE * len(tones_j)):
             found.append(BinTone(float(np.median(hz_e[own])), mean_audibility_db(db_e[own]), len(own)))
         left = np.delete(left, near, axis=0)
     reported = [tone for tone in found if tone.audibility_db >= REPORTED_FROM_DB]

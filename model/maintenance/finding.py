@@ -9,8 +9,9 @@ from model.maintenance.shifts import Shift, Trace
 from model.phrase import Phrase
 
 FindingKind = Literal[
-    "louder", "above_forecast", "new_tone", "power_curve", "anemometer_drift", "yaw_jump", "measurement_due"
-]
+    "louder", "above_forecast", "new_tone", "rotor_tone", "power_curve", "anemometer_drift", "yaw_jump",
+    "measurement_due",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,17 @@
 """An emission measurement as a whole: which intervals count, their wind, and the declared level."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from model.acoustics.farm import FarmAcoustics
-from model.acoustics.surcharges import ONE_SIDED_90_PERCENT
-from model.arrays import Floats
+from model.acoustics.surcharges import ONE_SIDED_90_PERCENT, far_tonal_db, tonal_db
+from model.arrays import Floats, Ints
+from model.audio.board import BinTonality, tonality_by_wind
+from model.audio.listening import Heard
 from model.measurement.emission import BoardSamples, EmissionBin, scale_to, sound_power, wind_from_power
 from model.measurement.grouping import group_means
 from model.measurement.joining import RUNNING, STANDING, UNCLEAR, Joined, Timeline, join, settling_n
@@ -46,6 +50,14 @@ class EmissionTest:
     permitted: PermittedEmission | None
     dropped_s: dict[str, float]
     notes: list[str]
+    tonality: dict[float, BinTonality] | None = None
+    """Of each bin, by its wind; None without a recording."""
+    declared_tonal_db: float = 0
+
+    @property
+    def ktn_db(self) -> float:
+        """The highest of any bin; NaN if none shows it."""
+        return float(np.fmax.reduce([math.nan, *(one.penalty_db for one in (self.tonality or {}).values())]))
 
     def judged(self) -> tuple[Result, str]:
         """The verdict and its headline."""
@@ -54,6 +66,8 @@ class EmissionTest:
         )
         if result != "exceeded" and not self.reaches_loudest:
             return "undecided", Phrase("The wind in which the turbine is loudest has not been measured")
+        if result == "met" and self.ktn_db > 0 and far_tonal_db(self.ktn_db) > self.declared_tonal_db:
+            return "undecided", Phrase("The turbine is more tonal than declared: measure at the houses")
         return result, headline
 
     def _against_declared(self) -> tuple[Result, str]:
@@ -86,8 +100,9 @@ def evaluate_board(
     farm: FarmRecord,
     log: SoundLog,
     mast_ms_n: Floats | None,
+    heard: Iterable[Heard] | None = None,
 ) -> EmissionTest:
-    """`mast_ms_n` is the wind at 10 m for each row of the log, if it was measured."""
+    """`mast_ms_n` is the wind at 10 m for each row of the log, if it was measured. `heard` is a recording."""
     site, turbines, recording = acoustics.site, acoustics.turbines, farm.recording
     turbine, kind = site.turbines[t], site.type_of(site.turbines[t])
     curve_ms, mode = np.array(kind.hub_wind_ms(turbine.hub_height_m)), kind.modes[m]
@@ -155,6 +170,10 @@ def evaluate_board(
         for one, db in zip(bins, declared_db, strict=True)
     )
     permitted = permitted_emission(acoustics, t, mode, bins)
+    tonality = None
+    if heard is not None:
+        found = tonality_by_wind(heard, partial(_operation_at, joined, wind_ms_i))
+        tonality = {one.wind_ms: found.get(one.wind_ms, BinTonality()) for one in bins}
     return EmissionTest(
         mode.name,
         slant_m,
@@ -166,6 +185,8 @@ def evaluate_board(
         permitted,
         joined.dropped_s,
         notes,
+        tonality,
+        tonal_db(mode),
     )
 
 
@@ -184,7 +205,18 @@ def _timeline(turbines: Turbines, t: int, m: int, board: Board, farm: FarmRecord
 
 def _during(joined: Joined, log: SoundLog, value_n: Floats) -> Floats:
     """The mean of one of the log's own columns over each interval."""
-    middle_s_n = log.time_s_n + log.interval_s / 2
-    i_n = np.searchsorted(joined.start_s_i, middle_s_n, side="right") - 1
-    inside_n = (i_n >= 0) & (middle_s_n < np.append(joined.start_s_i, 0)[i_n] + joined.length_s)
+    i_n = _interval_at(joined, log.time_s_n + log.interval_s / 2)
+    inside_n = i_n >= 0
     return group_means(i_n[inside_n], value_n[inside_n], np.ones(inside_n.sum()), len(joined.start_s_i))
+
+
+def _operation_at(joined: Joined, wind_ms_i: Floats, time_s_n: Floats) -> tuple[Floats, Floats]:
+    i_n = _interval_at(joined, time_s_n)
+    wind_ms_n = np.append(wind_ms_i, np.nan)[i_n]
+    return np.where(np.isnan(wind_ms_n), np.nan, np.append(joined.running_i, False)[i_n]), wind_ms_n
+
+
+def _interval_at(joined: Joined, time_s_n: Floats) -> Ints:
+    """−1 for an instant that lies in none."""
+    i_n = np.searchsorted(joined.start_s_i, time_s_n, side="right") - 1
+    return np.where(time_s_n < np.append(joined.start_s_i, 0)[i_n] + joined.length_s, i_n, -1)

@@ -14,7 +14,9 @@ from model.site.turbine_types import TurbineType
 _WHOLE_SPECTRUM_DB = 1.0
 
 
-def mode_text(name: str, combined: Sequence[CombinedBin], kind: TurbineType | None = None) -> str:
+def mode_text(
+    name: str, combined: Sequence[CombinedBin], kind: TurbineType | None = None, ktn_db: float = 0
+) -> str:
     """YAML for a new type's tables or, given a type, for one more entry of its `modes`."""
     if kind is not None and kind.wind_reference != "hub":
         raise InputError(
@@ -33,6 +35,8 @@ def mode_text(name: str, combined: Sequence[CombinedBin], kind: TurbineType | No
         f"  lwa_db: {_row(np.interp(wind_ms, measured_ms, [one.level.lwa_db for one in combined]))}",
         f"  uncertainty: {{sigma_p: {max(one.level.s_db for one in combined):.2f}}}  # the largest s",
     ]
+    if ktn_db:
+        mode.append(f"  ktn_db: {ktn_db:g}  # the highest of any measurement")
     if has_spectrum:
         columns = [np.interp(wind_ms, measured_ms, band_db) for band_db in np.transpose(spectra_db)]
         mode += ["  spectrum_db:", *(f"    - {_row(row)}" for row in np.transpose(columns))]

@@ -36,6 +36,8 @@ class AudioRequest:
     calibrator_db: float = 94
     assumed_start_s: float | None = None
     """If neither `start` nor the files say."""
+    tones_only: bool = False
+    """Then it needs no calibration, and cannot be a log."""
 
 
 class AudioSource:
@@ -48,8 +50,8 @@ class AudioSource:
         self._request, self._site, self._sources, self._tell, self._at = request, site, sources, tell, at
         self.lines: list[str] = []
         self.zone = zone_named(sources.form.timezone or "") or (site.zone if site else UTC)
-        self.is_log = all(path.suffix.lower() in _TABLES for path in request.files)
-        self.full_scale_db = None if self.is_log else self._full_scale_db()
+        self.is_log = not request.tones_only and all(path.suffix.lower() in _TABLES for path in request.files)
+        self.full_scale_db = None if self.is_log or request.tones_only else self._full_scale_db()
         self._track = None
         if not self.is_log:
             start_s = None if request.start is None else read_time(request.start, self.zone, "--start")

@@ -73,6 +73,14 @@ def measure_audio(
     return Outcome(result, partial(render_survey, site, zone, survey, followed, source.lines), site)
 
 
+def survey_of(site: Site, source: AudioSource, recording: Recording) -> Survey:
+    """For the commands that have a recording beside the farm's operation."""
+    survey = Survey(source.calibrated, rotors=rotors_of(site, recording, source.say))
+    for heard in source.heard():
+        survey.add(heard)
+    return survey
+
+
 def rotors_of(site: Site, recording: Recording, say: Callable[[str], None]) -> Rotors | None:
     if recording.rotor_rpm_nt is None or np.isnan(recording.rotor_rpm_nt).all():
         say(Phrase("the farm's data have no rotor speed, so no tone can be put down to a turbine"))

@@ -7,7 +7,7 @@ from datetime import datetime
 from pathlib import Path
 
 from controller.studies.audio.source import AudioRequest, AudioSource
-from controller.studies.audio.survey import conclude, rotors_of
+from controller.studies.audio.survey import conclude, survey_of
 from controller.studies.complaint.records import LONGEST_PERIOD_S, FromFiles, FromJournal
 from controller.studies.measurement.names import index_of
 from controller.studies.measurement.sources import Sources, read_log
@@ -139,9 +139,7 @@ def _listen(
         sources, start_s=complaint.start_s - _HOUR_S, end_s=complaint.start_s + INTERVAL_S + _HOUR_S
     )
     source = AudioSource(replace(audio, assumed_start_s=complaint.heard_s), site, around, say, at)
-    survey = Survey(source.calibrated, rotors=rotors_of(site, recording, say))
-    for heard in source.heard():
-        survey.add(heard)
+    survey = survey_of(site, source, recording)
     if not survey.intervals:
         remedy = "Check its time and zone, or state when it starts with --start."
         raise InputError("the recording has no sound within an hour of the complaint", remedy, "--audio")

@@ -25,8 +25,9 @@ def measure_combine(
     samples = [read_sample(path, form) for path in paths]
     combined = combine(samples)
     remarks = quality_remarks(samples, combined)
+    ktn_db = max(one.tone_penalty_db or 0 for sample in samples for one in sample.bins.values())
     text = (
-        mode_text(mode or samples[0].particulars.get("mode", "measured"), combined, kind)
+        mode_text(mode or samples[0].particulars.get("mode", "measured"), combined, kind, ktn_db)
         if combined
         else None
     )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -10,11 +10,13 @@ import numpy as np
 
 from connectors.tables.emission_results import write_results
 from connectors.tables.sound_log import ReadSound
+from controller.studies.audio.source import AudioRequest, AudioSource
 from controller.studies.measurement.names import index_of
 from controller.studies.measurement.outcome import Outcome
 from controller.studies.measurement.sources import Reader, Sources, acoustics_with, read_log
 from dashboards.measurement.emission import render_emission
 from model.arrays import Floats
+from model.audio.board import BinTonality
 from model.bands import OCTAVES_HZ
 from model.errors import InputError
 from model.measurement.board import Board, EmissionTest, evaluate_board
@@ -33,6 +35,8 @@ class Request:
     board_ground_m: float | None = None
     bearing_deg: float | None = None
     table: Path | None = None
+    audio: AudioRequest | None = None
+    """A recording from the board, for its tones."""
 
 
 def measure_emission(
@@ -58,7 +62,14 @@ def measure_emission(
     reference_m = turbine.hub_height_m + kind.rotor_diameter_m / 2
     ground_m = turbine.ground_m if request.board_ground_m is None else request.board_ground_m
     board = Board(request.distance_m or reference_m, ground_m, request.bearing_deg)
-    test = evaluate_board(acoustics, t, m, board, farm, read.log, read.turbine.get("wind_10m_ms"))
+    during = replace(sources, start_s=float(read.log.time_s_n[0]), end_s=read.log.end_s)
+    source = request.audio and AudioSource(request.audio, site, during, tell)
+    heard = source.heard() if source else None
+    test = evaluate_board(acoustics, t, m, board, farm, read.log, read.turbine.get("wind_10m_ms"), heard)
+    if test.tonality and not any(one.spectra for one in test.tonality.values()):
+        cause = "the recording has no 10 s of unclipped sound in which the log has the turbine running"
+        raise InputError(cause, "Check its time and zone, or state when it starts with --start.", "--audio")
+    lines += source.lines if source else []
     if request.table is not None:
         particulars = {
             "model": turbine.type,
@@ -67,7 +78,7 @@ def measure_emission(
             "hub_height_m": f"{turbine.hub_height_m:g}",
             "rotor_diameter_m": f"{kind.rotor_diameter_m:g}",
         }
-        write_results(request.table, test.bins, particulars)
+        write_results(request.table, test.bins, particulars, test.tonality)
     render = partial(render_emission, site, turbine, test, lines)
     return Outcome(_result(turbine.name, test), render, site, test.judged()[0] == "exceeded")
 
@@ -106,6 +117,7 @@ def _result(turbine: str, test: EmissionTest) -> dict[str, object]:
                 {"frequency_hz": band_hz, **level._asdict(), "bracketed": band_hz in one.bracketed_hz}
                 for band_hz, level in one.bands.items()
             ],
+            **(_tones(test.tonality[one.wind_ms]) if test.tonality else {}),
         }
         for one, declared_db in zip(test.bins, test.declared_db, strict=True)
     ]
@@ -122,6 +134,11 @@ def _result(turbine: str, test: EmissionTest) -> dict[str, object]:
         "dropped_s": test.dropped_s,
         "notes": test.notes,
     }
+
+
+def _tones(found: BinTonality) -> dict[str, object]:
+    tones = [tone._asdict() | {"heard_at_standstill": tone in found.at_standstill} for tone in found.tones]
+    return {"spectra": found.spectra, "tones": tones, "tone_penalty_db": found.penalty_db}
 
 
 def _permitted(permitted: PermittedEmission) -> dict[str, object]:

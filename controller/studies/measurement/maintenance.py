@@ -6,12 +6,15 @@ from functools import partial
 from pathlib import Path
 
 from connectors.journal.reader import JournalReader
+from controller.studies.audio.source import AudioRequest, AudioSource
+from controller.studies.audio.survey import conclude, followed_json, survey_of
 from controller.studies.measurement.outcome import Outcome, plain
 from controller.studies.measurement.sources import Reader, Sources, acoustics_with
 from dashboards.measurement.maintenance import render_maintenance
 from model.maintenance.checks import run_checks
 from model.maintenance.due import check_due
 from model.maintenance.finding import Check, Finding
+from model.maintenance.rotor_tones import check_rotor_tones
 from model.measurement.observations import date_at
 from model.site.site import Site
 
@@ -24,19 +27,28 @@ def measure_maintenance(
     sources: Sources,
     today: date,
     tell: Callable[[str], None],
+    audio: AudioRequest | None = None,
 ) -> Outcome:
     acoustics = acoustics_with(site, ())
     reader = Reader(acoustics.turbines, sources, tell)
     farm = reader.farm()
     checks = run_checks(acoustics, farm, reader.sounds(sound))
     checks += [check_due(entry, today) for entry in site.maintenance.periodic]
+    followed, lines = [], reader.lines
+    if audio is not None:
+        source = AudioSource(audio, site, sources, tell)
+        survey = survey_of(site, source, farm.recording)
+        conclude(survey, source)
+        followed, lines = survey.followed_tones(), lines + source.lines
+        checks.append(check_rotor_tones(site, survey, followed))
     findings = sorted((finding for check in checks for finding in check.findings), key=lambda one: one.raised)
     result = {
         "findings": [_finding(finding) for finding in findings],
         "checks": [_check(check) for check in checks],
+        **({"followed_tones": [followed_json(tone, site) for tone in followed]} if audio else {}),
     }
     span_s = farm.recording.start_s, farm.recording.end_s
-    render = partial(render_maintenance, site, span_s, checks, findings, reader.lines)
+    render = partial(render_maintenance, site, span_s, checks, findings, followed, lines)
     return Outcome(result, render, site, any(finding.cleared is None for finding in findings))
 
 

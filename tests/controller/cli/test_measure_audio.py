@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -8,9 +9,11 @@ from typer.testing import CliRunner
 from connectors.tables.sound_log import read_sound
 from controller.cli.measure import app
 from model.errors import InputError
+from model.measurement.sound_log import SoundLog
 from model.site.table_format import TableFormat
 from tests.support.recordings import START, START_S, gliding, noise, rotor_speeds_rpm, sine, swell, write
-from tests.support.sites import site_data, write_site
+from tests.support.sites import make_site, site_data, write_site
+from tests.support.synthetic_sound import write_sound
 
 RATE = 4000
 
@@ -93,6 +96,64 @@ def test_a_planted_tone_is_put_down_to_its_turbine_and_a_heat_pumps_to_none():
     assert (pump["origin"], pump["turbine"]) == ("steady", None)
     assert (gear["turbine"], gear["order"]) == ("T3", pytest.approx(2000, rel=0.003))
     assert "follows the rotor speed of T3" in Path("a.html").read_text()
+
+    line = f"maintenance site.yaml --scada scada.csv --audio a.wav --start {START} --out a.html"
+    (finding,) = measure(line, status=1)["findings"]
+    assert (finding["kind"], finding["subject"]) == ("rotor_tone", "T3")
+    assert "as a heat pump" in Path("a.html").read_text()
+    # A minute is too short to follow a tone, which is no clean result.
+    checks = measure(f"{line} --to 2026-03-14T22:01Z")["checks"]
+    assert "following it takes" in next(one["skipped"] for one in checks if one["kind"] == "rotor_tone")
+
+
+def board(tone_pa_at_9_ms=0.003, pump_pa=0.0):
+    """Two minutes each at 7 and 9 m/s, running and then standing, with a minute to run down in between."""
+    write_site(Path("site.yaml"), site_data())
+    kind = make_site().turbine_types["mill"]
+    wind_ms_n, running_n = (
+        np.repeat([7, 9, 11, 11, 7, 9, 11], [12, 12, 12, 6, 12, 12, 12]),
+        np.arange(78) < 36,
+    )
+    level_db_n = np.where(running_n, np.interp(wind_ms_n, kind.wind_ms, kind.modes[0].lwa_db) - 51, 30)
+    power_kw_n = running_n * np.interp(wind_ms_n, kind.wind_ms, kind.modes[0].power_kw)
+    log = SoundLog(START_S + 10.0 * np.arange(78), 10, level_db_n)
+    write_sound(Path("board.csv"), log, power_kw=power_kw_n, wind_ms=wind_ms_n)
+    gear = np.repeat(running_n & (wind_ms_n == 9), 10 * RATE) * tone_pa_at_9_ms * sine(400, 780, RATE)
+    write("board.wav", 0.01 * noise(780, RATE) + gear + pump_pa * sine(1000, 780, RATE), RATE)
+    return f"emission site.yaml --turbine T1 --sound board.csv --audio board.wav --start {START}"
+
+
+def test_emission_gives_each_wind_bins_tones_and_combine_carries_their_penalty():
+    found = measure(f"{board(tone_pa_at_9_ms=0.006)} --table 1.csv --out a.html")
+    bins = {one["wind_ms"]: one for one in found["bins"]}
+    # The sine's energy over that of the white noise in a critical band of 111.2 Hz, and av is -2.2 dB.
+    audibility_db = 10 * np.log10(0.006**2 / 2 / (0.01**2 * 111.2 / 2000)) + 2.2
+    (tone,) = bins[9]["tones"]
+    assert (tone["frequency_hz"], tone["audibility_db"]) == (400, pytest.approx(audibility_db, abs=0.3))
+    assert [(bins[ms]["spectra"], bins[ms]["tone_penalty_db"]) for ms in (7, 8, 9)] == [
+        (12, 0), (0, None), (12, 4),
+    ]  # fmt: skip
+    assert (found["verdict"], tone["heard_at_standstill"]) == ("undecided", False)
+    assert "more tonal than declared" in Path("a.html").read_text()
+
+    for name in ("2.csv", "3.csv"):
+        shutil.copy("1.csv", name)
+    combined = measure("combine 1.csv 2.csv 3.csv")
+    listed = {one["wind_ms"]: one for one in combined["measurements"][0]["bins"]}
+    assert [listed[9]["tone_hz"], listed[9]["tone_db"]] == pytest.approx([400, audibility_db], abs=0.3)
+    assert (listed[7]["tone_db"], listed[7]["tone_penalty_db"]) == (None, 0)
+    assert "ktn_db: 4" in combined["mode_yaml"]
+
+
+def test_emission_marks_a_tone_that_outlasts_the_turbine_and_refuses_another_time():
+    line = board(tone_pa_at_9_ms=0, pump_pa=0.0035)
+    found = measure(line)
+    assert [(one["frequency_hz"], one["heard_at_standstill"]) for one in found["bins"][0]["tones"]] == [
+        (1000, True)
+    ]
+    assert found["verdict"] == "met"
+    with pytest.raises(InputError, match="has no 10 s"):
+        measure(line.replace("T22:00", "T23:00"))
 
 
 @pytest.mark.parametrize(
