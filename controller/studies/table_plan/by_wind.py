@@ -134,6 +134,26 @@ class WindPlanner:
                 continue
             if self.power_wtm[w, t, mode_t].sum() >= (1 - smoothing) * best_kw_w[w]:
                 mode_wt[w] = mode_t
+        self._share_rows(mode_wt, choices, (1 - smoothing) * np.array(best_kw_w))
+
+    def _share_rows(self, mode_wt: Ints, choices: Sequence[Choice], least_kw_w: Floats) -> None:
+        """Let rows take each other's modes, for the fewest steps in all. That can change a run of rows."""
+        t = self.turbines.t
+        mode_it, own_w = np.unique(mode_wt, axis=0, return_inverse=True)
+        rank_it = self._rank_tm[t, mode_it]
+        steps_ii = abs(rank_it[:, None] - rank_it).sum(axis=2)
+        cost_i, before = np.zeros(len(mode_it)), []
+        for w, choice in enumerate(choices):
+            usable_i = np.array([choice.allowed_tm[t, each].all() and choice.fits(each) for each in mode_it])
+            usable_i &= self.power_wtm[w, t, mode_it].sum(axis=1) >= least_kw_w[w]
+            usable_i[own_w[w]] = True
+            before.append((cost_i + steps_ii).argmin(axis=1))
+            # Power only decides among paths with equally many steps.
+            value_i = choice.value_tm[t, mode_it].sum(axis=1)
+            cost_i = np.where(usable_i, (cost_i + steps_ii).min(axis=1) - 1e-8 * value_i, np.inf)
+        i = cost_i.argmin()
+        for w in reversed(range(len(choices))):
+            mode_wt[w], i = mode_it[i], before[w][i]
 
 
 def _limited(value_tm: Floats, cost_tmc: Floats, room_c: Floats, allowed_tm: Bools) -> Choice:
