@@ -2,7 +2,7 @@
 
 from dashboards.grafana import panels as p
 from dashboards.grafana.layout import any_of, dashboard, one_site
-from dashboards.grafana.queries import NIGHT, select
+from dashboards.grafana.queries import NIGHT, count_assumed, seen_and_assumed, select
 
 NAME = "compliance"
 
@@ -22,8 +22,8 @@ def _totals() -> list[p.Json]:
         p.stat("Periods rated", select('count("exceeded")', "hour"), _EACH, decimals=0),
         p.stat(
             "Periods incomplete",
-            select('count("complete") - sum("complete")', "hour"),
-            f"The service did not see all of them. {_EACH}",
+            count_assumed("hour"),
+            f"The service did not see all of them, or assumed a turbine's level for a time. {_EACH}",
             **p.NONE_IS_BEST,
         ),
         p.stat(
@@ -43,9 +43,9 @@ def _nights() -> list[p.Json]:
             "Shown at the noon before the night.",
             **_LEVEL,
         ),
-        p.dots(
+        p.ratings(
             "Margin of each period",
-            {"$tag_receiver": select('"margin_db"', "hour", "receiver")},
+            seen_and_assumed("margin_db", "hour"),
             "The limit less the rated level, at the period's start.",
             **p.MARGIN,
         ),
@@ -83,9 +83,9 @@ def _beside() -> list[p.Json]:
             "For how long a turbine ran louder than the permit allows, from noon to noon.",
             unit="s",
         ),
-        p.dots(
+        p.ratings(
             "Day levels",
-            {"$tag_receiver": select('"rated_db"', "day", "receiver")},
+            seen_and_assumed("rated_db", "day"),
             "They are rated, and not enforced.",
             **_LEVEL,
         ),

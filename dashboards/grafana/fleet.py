@@ -6,6 +6,8 @@ from dashboards.grafana.queries import NIGHT, latest, select
 
 NAME = "fleet"
 
+_TO_THE_FARM = {"title": "Live night", "url": "/d/quietwind-live?var-site=${__value.raw:percentencode}"}
+
 
 def build() -> p.Json:
     columns = (
@@ -16,6 +18,7 @@ def build() -> p.Json:
         latest(columns, "service", "site"),
         "Each site's last cycle. If that is minutes ago, its service or its link is down.",
         {
+            "site": {"links": [_TO_THE_FARM]},
             "Time": {"unit": "dateTimeFromNow"},
             "Worst case": p.GUARANTEE,
             "Operation": p.OPERATION,
@@ -42,7 +45,7 @@ def build() -> p.Json:
         p.gauges("Energy lost", _by_site('sum("lost_kwh")', "energy"), against, unit=p.KWH),
         p.columns("Lost each night", _by_site('sum("lost_kwh")', "energy", NIGHT), against, unit=p.KWH),
     ]
-    rows = [[sites], compliance, energy]
+    rows = [[p.sorted_by("site", sites)], compliance, energy]
     return dashboard(NAME, "Fleet", since="7d", refresh="1m", variables=[any_sites()], rows=rows)
 
 

@@ -10,6 +10,7 @@ _STAT_HEIGHT = 4
 _PANEL_HEIGHT = 9
 _ON_LOAD = 1
 _NATURAL_ORDER = 7
+_ONE_SITE, _FLEET = "quietwind-site", "quietwind-fleet"
 
 
 def dashboard(
@@ -23,23 +24,27 @@ def dashboard(
 ) -> Json:
     source = {"type": "datasource", "name": "datasource", "label": "Data source", "query": "influxdb"}
     source_chosen = {"current": {"text": "quietwind", "value": "quietwind"}, "refresh": _ON_LOAD}
+    # The variables travel only among the dashboards of one site. Several sites would be merged there.
+    fleet = any_sites() in variables
+    links = [_links(_ONE_SITE, with_variables=not fleet), _links(_FLEET, with_variables=False)]
     return {
         "uid": f"quietwind-{name}",
         "title": f"quietwind: {title}",
-        "tags": ["quietwind"],
+        "tags": ["quietwind", _FLEET if fleet else _ONE_SITE],
         "schemaVersion": 39,
         "timezone": "browser",
         "graphTooltip": 1,
         "time": {"from": f"now-{since}", "to": "now"},
         "refresh": refresh,
-        "links": [_TO_THE_OTHERS],
+        "links": links,
         "templating": {"list": [source | source_chosen, *variables]},
         "panels": _placed(rows),
     }
 
 
 def one_site() -> Json:
-    return _variable("site", 'SHOW TAG VALUES FROM "service" WITH KEY = "site"')
+    """Grafana takes All from an address even where the menu has none. Here it then matches no site."""
+    return _variable("site", 'SHOW TAG VALUES FROM "service" WITH KEY = "site"') | {"allValue": "$."}
 
 
 def any_sites() -> Json:
@@ -53,17 +58,20 @@ def any_of(tag: str) -> Json:
 
 _ANY = {"multi": True, "includeAll": True, "allValue": ".*", "current": {"text": "All", "value": "$__all"}}
 
-_TO_THE_OTHERS = {
-    "type": "dashboards",
-    "tags": ["quietwind"],
-    "title": "quietwind",
-    "tooltip": "",
-    "icon": "dashboard",
-    "asDropdown": False,
-    "includeVars": True,
-    "keepTime": False,
-    "targetBlank": False,
-}
+
+def _links(tag: str, *, with_variables: bool) -> Json:
+    """To the other dashboards that have this tag."""
+    return {
+        "type": "dashboards",
+        "tags": [tag],
+        "title": tag,
+        "tooltip": "",
+        "icon": "dashboard",
+        "asDropdown": False,
+        "includeVars": with_variables,
+        "keepTime": False,
+        "targetBlank": False,
+    }
 
 
 def _variable(name: str, query: str) -> Json:

@@ -45,7 +45,7 @@ def _present() -> list[p.Json]:
         "Each turbine's mode, and the receiver for which it is turned down.",
         {"Given up": {"unit": p.KW, "decimals": 0}},
     )
-    return [p.current(budgets), p.current(turbines)]
+    return [p.current(budgets), p.current(p.sorted_by("turbine", turbines))]
 
 
 def _levels() -> list[p.Json]:
@@ -77,7 +77,9 @@ def _levels() -> list[p.Json]:
 
 def _modes() -> p.Json:
     modes = {"$tag_turbine": select('last("mode")', "turbine", STEP, "turbine")}
-    return p.states("Modes", modes, "The mode that each turbine reported.")
+    return p.modes(
+        "Modes", modes, "The mode that each turbine reported. A stop is dark red, and a gap is no data."
+    )
 
 
 def _conditions() -> list[p.Json]:

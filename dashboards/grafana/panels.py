@@ -1,13 +1,15 @@
 """The kinds of panel that the dashboards use, as Grafana's JSON."""
 
 from collections.abc import Mapping, Sequence
-from string import ascii_uppercase
+from string import ascii_lowercase, ascii_uppercase
 from typing import Any
+
+from model.section import STOP
 
 Json = dict[str, Any]
 
 DATA_SOURCE = {"type": "influxdb", "uid": "${datasource}"}
-DB = "suffix: dB"
+DB = "suffix:dB"
 KW = "kwatt"
 KWH = "kwatth"
 SHARE = "percentunit"
@@ -15,6 +17,11 @@ SHARE = "percentunit"
 _LEGEND = {"showLegend": True, "displayMode": "list", "placement": "bottom", "calcs": []}
 _TOOLTIP = {"mode": "multi", "sort": "desc"}
 _LAST = {"calcs": ["lastNotNull"], "fields": "", "values": False}
+_GREY = {"mode": "fixed", "fixedColor": "gray"}
+_MODE_COLOURS = (
+    "#9575cd", "#73bf69", "#fade2a", "#1a9c8a", "#5794f2",
+    "#c7d21f", "#f5a9cf", "#8fe3f5", "#ff9830", "#b08968",
+)  # fmt: skip
 
 
 def steps(base: str, *from_value: tuple[float, str]) -> Json:
@@ -31,8 +38,9 @@ def flag(unset: tuple[str, str], raised: tuple[str, str]) -> Json:
     return steps("text") | {"mappings": [{"type": "value", "options": options}]}
 
 
-NONE_IS_GOOD = steps("green", (1, "red")) | {"decimals": 0}
-NONE_IS_BEST = steps("green", (1, "orange")) | {"decimals": 0}
+# None is not green: a count is also 0, or absent, where nothing was recorded.
+NONE_IS_GOOD = steps("text", (1, "red")) | {"decimals": 0}
+NONE_IS_BEST = steps("text", (1, "orange")) | {"decimals": 0}
 MARGIN = steps("red", (0, "green")) | {"unit": DB, "decimals": 2}
 GUARANTEE = flag(("At risk", "red"), ("Fits", "green"))
 OPERATION = flag(("Monitoring only", "orange"), ("Enforcing", "green"))
@@ -84,10 +92,8 @@ def lines(title: str, queries: Mapping[str, str], about: str, *, dashed: str = "
     style = {"drawStyle": "line", "lineWidth": 2, "showPoints": "auto", "spanNulls": False}
     panel = _graph(title, queries, about, style, field)
     if dashed:
-        reference = ascii_uppercase[list(queries).index(dashed)]
-        dashes = {"id": "custom.lineStyle", "value": {"fill": "dash", "dash": [8, 6]}}
-        override = {"matcher": {"id": "byFrameRefID", "options": reference}, "properties": [dashes]}
-        panel["fieldConfig"]["overrides"].append(override)
+        dashes = {"custom.lineStyle": {"fill": "dash", "dash": [8, 6]}}
+        _override(panel, "byFrameRefID", ascii_uppercase[list(queries).index(dashed)], dashes)
     return panel
 
 
@@ -98,15 +104,32 @@ def dots(title: str, queries: Mapping[str, str], about: str, **field: Any) -> Js
     return _graph(title, queries, about, style, field)
 
 
+def ratings(title: str, seen_and_assumed: tuple[str, str], about: str, **field: Any) -> Json:
+    """A dot for each rated period. One query gives those that were seen throughout, and one the rest."""
+    seen, assumed = seen_and_assumed
+    queries = {"$tag_receiver": seen, "$tag_receiver, partly assumed": assumed}
+    panel = dots(
+        title, queries, f"{about} Small grey dots are partly assumed, and show no compliance.", **field
+    )
+    _override(panel, "byFrameRefID", "B", {"color": _GREY, "custom.pointSize": 4})
+    return panel
+
+
 def columns(title: str, queries: Mapping[str, str], about: str, **field: Any) -> Json:
     style = {"drawStyle": "bars", "barAlignment": 1, "fillOpacity": 70, "stacking": {"mode": "normal"}}
     return _graph(title, queries, about, style, {"min": 0} | field)
 
 
-def states(title: str, queries: Mapping[str, str], about: str) -> Json:
+def modes(title: str, queries: Mapping[str, str], about: str) -> Json:
+    """Grafana colours text only by mappings, and the dashboards cannot know a site's names for its modes."""
+    mappings = [{"type": "value", "options": {STOP: {"color": "dark-red"}}}]
+    for digit, color in enumerate(_MODE_COLOURS):
+        # A name's last digit, or without any its last letter.
+        pattern = rf"/{digit}\D*$|^\D*[{ascii_lowercase[digit::10]}]$/i"
+        mappings.append({"type": "regex", "options": {"pattern": pattern, "result": {"color": color}}})
     options = {"mergeValues": True, "showValue": "auto", "rowHeight": 0.85, "perPage": 20}
     options |= {"legend": _LEGEND, "tooltip": {"mode": "single", "sort": "none"}}
-    field = {"color": {"mode": "palette-classic"}, "custom": {"fillOpacity": 70, "lineWidth": 0}}
+    field = {"color": _GREY, "mappings": mappings, "custom": {"fillOpacity": 70, "lineWidth": 0}}
     return _panel("state-timeline", title, about, _targets(queries), options, field) | {"interval": "1m"}
 
 
@@ -118,13 +141,21 @@ def table(title: str, query: str, about: str, formats: Mapping[str, Json], *, ti
     for column, settings in formats.items():
         if "thresholds" in settings:
             settings = settings | {"custom.cellOptions": {"type": "color-text"}}
-        properties = [{"id": key, "value": value} for key, value in settings.items()]
-        panel["fieldConfig"]["overrides"].append(
-            {"matcher": {"id": "byName", "options": column}, "properties": properties}
-        )
+        _override(panel, "byName", column, settings)
     if not timed:
         panel["transformations"] = [{"id": "organize", "options": {"excludeByName": {"Time": True}}}]
     return panel
+
+
+def sorted_by(column: str, panel: Json) -> Json:
+    """With ORDER BY time DESC, InfluxDB gives the series backwards too."""
+    return panel | {"transformations": [{"id": "sortBy", "options": {"sort": [{"field": column}]}}]}
+
+
+def _override(panel: Json, matcher: str, matched: str, settings: Json) -> None:
+    properties = [{"id": key, "value": value} for key, value in settings.items()]
+    override = {"matcher": {"id": matcher, "options": matched}, "properties": properties}
+    panel["fieldConfig"]["overrides"].append(override)
 
 
 def _graph(title: str, queries: Mapping[str, str], about: str, style: Json, field: Json) -> Json:

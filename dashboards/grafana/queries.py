@@ -23,8 +23,10 @@ def matches(variable: str) -> str:
     return f'"{variable}" =~ /^${{{variable}:regex}}$/'
 
 
-def select(fields: str, measurement: str, *groups: str, then: str = "", whole_site: bool = False) -> str:
-    conditions = [matches("site")]
+def select(
+    fields: str, measurement: str, *groups: str, where: str = "", then: str = "", whole_site: bool = False
+) -> str:
+    conditions = [matches("site"), *[f"({where})"] * bool(where)]
     if measurement in _VARIABLES and not whole_site:
         conditions.append(matches(_VARIABLES[measurement]))
     source = f'"{measurement}" WHERE {" AND ".join(conditions)} AND $timeFilter'
@@ -34,6 +36,20 @@ def select(fields: str, measurement: str, *groups: str, then: str = "", whole_si
 def latest(fields: str, measurement: str, *tags: str) -> str:
     """Each series' newest point. `last()` would reach back for a field that this point lacks."""
     return select(fields, measurement, *tags, then="ORDER BY time DESC LIMIT 1")
+
+
+def seen_and_assumed(field: str, measurement: str) -> tuple[str, str]:
+    """Each receiver's rated periods: those that were seen throughout, and the others."""
+    return (
+        select(f'"{field}"', measurement, "receiver", where='"complete" = 1 AND "unseen_s" = 0'),
+        select(f'"{field}"', measurement, "receiver", where='"complete" = 0 OR "unseen_s" > 0'),
+    )
+
+
+def count_assumed(measurement: str) -> str:
+    """A WHERE would leave no row, and so no 0, where all were seen throughout."""
+    marks = select('1 - floor("complete" / (1 + "unseen_s")) AS "assumed"', measurement, "receiver")
+    return f'SELECT sum("assumed") FROM ({marks})'
 
 
 def energy_mean(field: str, measurement: str, tag: str) -> str:

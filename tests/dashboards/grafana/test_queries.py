@@ -58,11 +58,20 @@ def farm(tmp_path_factory, influxd):
         farm.run(5 * 60)
         farm.rig.farm.repair("T2", Defect.MISSING)
         farm.rig.service.runner.recorder.owe(in_breach(farm.rig.journal.span()[0] // 600 * 600 + 1))
-        farm.run(10 * 60)
+        farm.run(50 * 60)
+        # A day that was seen throughout would take too long to run.
+        site_tag, noon_s = SITE.replace(" ", "\\ "), farm.rig.at("2026-01-10T12:00")
+        lines = [
+            f"day,site={site_tag},receiver={name} rated_db=45,complete=1,unseen_s=0 {noon_s:.0f}"
+            for name in ("north", re.sub("[ ,=]", r"\\\g<0>", f"{AWKWARD[:-1]} "))
+        ]
         deadline = time.monotonic() + 120
         while farm.rig.service.health().outbox_pending:
             assert time.monotonic() < deadline, farm.rig.service.health()
             time.sleep(0.1)
+        httpx.post(
+            f"{influxd.url}/write?db=quietwind&precision=s", content="\n".join(lines)
+        ).raise_for_status()
         yield farm
 
 
@@ -70,7 +79,7 @@ def farm(tmp_path_factory, influxd):
 def ask(farm, influxd):
     now_s = farm.rig.clock.now()
     query_once = functools.cache(influxd.query)
-    return lambda query, **chosen: query_once(interpolated(query, (now_s - 18 * 3600, now_s), **chosen))
+    return lambda query, **chosen: query_once(interpolated(query, (now_s - 20 * 3600, now_s), **chosen))
 
 
 @pytest.fixture(scope="module")
@@ -131,13 +140,22 @@ def test_the_totals_equal_the_journals(ask, farm):
 
     journal = farm.rig.journal
     lost_kwh = sum(turbine.lost_kwh for interval in journal.intervals() for turbine in interval.turbines)
-    (hour,) = journal.periods(kind="night")
+    hours = journal.periods(kind="night")
     assert lost_kwh > 0
     assert total("energy: Energy lost") == pytest.approx(lost_kwh)
-    assert total("compliance: Periods rated") == 2
+    assert total("compliance: Periods rated") == 4
+    assert total("compliance: Periods incomplete") == 2
     assert total("compliance: Smallest margin") == pytest.approx(
-        40 - max(level.rated_db for level in hour.levels)
+        40 - max(level.rated_db for hour in hours for level in hour.levels)
     )
+
+
+def test_the_day_of_a_first_start_is_marked_as_assumed(ask, farm):
+    seen, assumed = (
+        ask(target["query"], site=[SITE]) for target in PANELS["compliance: Day levels"]["targets"]
+    )
+    assert {row["rated_db"] for row in seen} == {45}
+    assert {row["time"] / 1000 for row in assumed} == {farm.rig.at("2026-01-10T06:00")}
 
 
 def test_levels_are_averaged_by_energy_and_directions_as_vectors(influxd):

@@ -2,17 +2,15 @@
 
 import copy
 import json
-import os
 import subprocess
 from pathlib import Path
 
-import pytest
 from ruamel.yaml import YAML
 
 from dashboards.grafana.catalogue import dashboards
+from tests.dashboards.grafana.node import SCHEMA, installed
 from tests.support.servers import program
 
-SCHEMA = Path(__file__).with_name("schema")
 DEPLOYED = Path(__file__).parents[3] / "deploy" / "grafana"
 
 
@@ -39,10 +37,7 @@ MISTAKES = {
 
 def complaints(boards, folder):
     """What the compiler says, and the names of the boards that it faults."""
-    compiler = SCHEMA / "node_modules" / "typescript" / "bin" / "tsc"
-    if not compiler.exists():
-        absent = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        absent(f"Grafana's types are not installed: run `npm ci --prefix {SCHEMA}`")
+    compiler = installed("typescript") / "bin" / "tsc"
     for name, board in boards.items():
         source = f"import type {{ Dashboard }} from {json.dumps(str(SCHEMA / 'types'))};\n"
         (folder / f"{name}.ts").write_text(
