@@ -1,6 +1,7 @@
 """The modes that people and measurement campaigns hold turbines in.
 
 A hold that is no louder than the turbine's fallback costs the guarantee nothing, and gives way to nothing.
+It is no lock-out, though: without the heartbeat, the turbine's watchdog takes the fallback.
 """
 
 from collections.abc import Mapping

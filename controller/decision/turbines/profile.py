@@ -17,7 +17,7 @@ class Profile(NamedTuple):
     """A turbine's fallback mode and delays. `timing.py` explains the last two."""
 
     fallback: int
-    """Its mode once the service is gone. Without a watchdog, the fixed plan's, which it never exceeds."""
+    """Its mode once the service is gone. Without a watchdog, the loudest that it gets in enforced periods."""
     fallback_most_kw: float
     """More power than this shows that it is not in its fallback."""
     stop: int

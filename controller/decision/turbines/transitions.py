@@ -18,6 +18,7 @@ Event = Literal[
     "unreadable",  # its mode is not known
     "as_commanded",
     "before_retry",  # as commanded, but its wait after a setback has not passed
+    "still_stuck",  # in the mode in which it failed to follow, whatever happened in between
     "switching",  # in an earlier mode, and the command is not overdue
     "wrong_mode",
 ]
@@ -108,6 +109,7 @@ TRANSITIONS: dict[Event, tuple[Transition, ...]] = {
     "unreadable":   (_FAILS,   _FAILS,   _FAILS,          _BLIND),
     "as_commanded": (_FOLLOWS, _RETURNS, _RETURNS,        _RETURNS),
     "before_retry": (_FOLLOWS, _RETURNS, _RETURNS,        _STUCK),
+    "still_stuck":  (_FAILS,   _STUCK,   _STUCK,          _STUCK),
     "switching":    (_FOLLOWS, _RETURNS, _RETURNS,        _STUCK),
     "wrong_mode":   (_FAILS,   _RETURNS, _RETURNS,        _STUCK),
 }
@@ -161,6 +163,8 @@ def _event(state: TurbineState, report: Report) -> Event:
         return "unreadable"
     if report.mode == state.command.mode:
         return "as_commanded" if state.may_retry(report.now_s) else "before_retry"
+    if state.setback and report.profile.watchdog_s and report.mode in state.others.lasting:
+        return "still_stuck"
     if not report.overdue and report.mode in state.others.after(report.sampled_s).modes():
         return "switching"
     return "wrong_mode"

@@ -89,6 +89,12 @@ def test_a_turbine_that_returns_in_another_mode_gets_the_time_to_follow(conditio
     assert (state.others.ends(), state.command.sent_s) == ([(OPEN, NOW_S + 180)], NOW_S)
 
 
+@pytest.mark.parametrize("between", [None, STOP])
+def test_a_dropout_or_a_stop_does_not_clear_a_turbine_that_is_stuck(between):
+    state = after(after(with_event(FREE, "wrong mode"), between), OPEN)
+    assert (state.condition, dict(state.others.ends())[OPEN]) == (FAILED, math.inf)
+
+
 @pytest.mark.parametrize(("sent_s", "possible"), [(NOW_S - 69, [OPEN]), (NOW_S - 70, [])])
 def test_a_reading_rules_out_an_earlier_command_only_once_that_cannot_be_on_its_way(sent_s, possible):
     state = turbine(FREE, command=Command(SOFT, True, SOFT, sent_s), others=OtherModes().plus(OPEN, 1100))
