@@ -118,12 +118,14 @@ def command(
 
 
 def _other_table(site: "Site", path: Path) -> "ModeTable":
-    """It is looked up as the site's own table is or, without one, by each step's wind."""
+    """It is looked up as the site's own table is. Without one, constant limits go by each step's wind."""
     from connectors.tables.mode_table import read_mode_table
     from model.site.mode_table import ModeTable
 
-    table = site.rules.mode_table or ModeTable.model_construct(
-        file=path, wind="standardised_10m" if site.standard.follows_wind else "hub", average_s=0
+    table = site.rules.mode_table or (
+        ModeTable.model_construct(file=path, wind="standardised_10m")
+        if site.standard.follows_wind
+        else ModeTable.model_construct(file=path, average_s=0)
     )
     return table.with_rows(read_mode_table(site, path))
 

@@ -13,8 +13,8 @@ _ALWAYS_SHOWN_MS = (3, 10)
 
 def laid_out(turbines: Turbines, title: str, mode_wt: Ints, margin_db_wr: Floats) -> str:
     """Axis w is the whole standardised speed, from 0. The outer columns stand for all speeds beyond them."""
-    changes_w = np.flatnonzero((mode_wt[1:] != mode_wt[:-1]).any(axis=1))
-    last = min(max([_ALWAYS_SHOWN_MS[1], *(changes_w + 1)]), len(mode_wt) - 1)
+    changes_w = np.flatnonzero((mode_wt[1:] != mode_wt[:-1]).any(axis=1)).tolist()
+    last = min(max([_ALWAYS_SHOWN_MS[1], *(w + 1 for w in changes_w)]), len(mode_wt) - 1)
     first = min([_ALWAYS_SHOWN_MS[0], last, *changes_w])
     speeds = range(first, last + 1)
     margin_db_rw = np.minimum.reduceat(margin_db_wr, [0, *speeds[1:]]).T

@@ -26,6 +26,7 @@ FILES = {
     "scada.csv": "a week of synthetic 10-minute SCADA data",
     "permit.csv": "a permit's table of modes",
     "operated.csv": "the same week as run by that table, with its modes and two mistakes",
+    "backgrounds.csv": "the houses' background noise by wind speed, for the French and British rules",
     "site.yaml": "the same farm as a complete site file, with its links",
 }
 
@@ -38,6 +39,9 @@ _PERMIT = (
 )
 # In which rows which turbine stays in its first mode: a night's late start, and an hour after a restart.
 _MISTAKES = ((slice(348, 351), 1), (slice(660, 666), 3))
+# At standardised speeds from 3 m/s. Each house lies so much above these.
+_BACKGROUNDS_DB = {"night": (34, 35, 36, 37.5, 39, 41, 43, 45), "day": (37, 38, 39, 40, 41.5, 43, 45, 47)}
+_ABOVE_DB = (0, 1, 4, 0, 3)
 
 
 def example_site() -> Site:
@@ -69,6 +73,15 @@ def write_example(folder: Path) -> None:
         ([r.name, *_degrees(site, r.x, r.y), *(getattr(r, key) for key in keys)] for r in site.receivers),
     )
     write_csv(folder / "modes.csv", ["type", "mode", "code", "wind_ms", "power_kw", "lwa_db"], _modes(site))
+    write_csv(
+        folder / "backgrounds.csv",
+        ["name", "period", *(f"{3 + w} m/s" for w in range(len(_BACKGROUNDS_DB["night"])))],
+        (
+            [receiver.name, period, *(level_db + above_db for level_db in levels_db)]
+            for receiver, above_db in zip(site.receivers, _ABOVE_DB, strict=True)
+            for period, levels_db in _BACKGROUNDS_DB.items()
+        ),
+    )
     recording = synthetic_recording(site, _START_S, _START_S + _SPAN_S)
     columns = ["time", "turbine", "wind_ms", "power_kw", "yaw_deg"]
     write_csv(folder / "scada.csv", columns, _scada(site, recording))

@@ -43,7 +43,7 @@ class Played(NamedTuple):
     yield_by_mode_vtm: Floats
     """What each turbine would have given in one mode all night."""
     hinted_s_tm: Floats | None = None
-    table_exceeded: int = 0
+    table_periods: tuple[RatedPeriod, ...] = ()
     audit: Audit = Audit()
 
 
@@ -99,9 +99,7 @@ class Player:
         if self.table:
             played.yields_v["table"] = _yield_v(other := by_table(self.table), night)
             rated = rate(self.budgets, self.group, other, night.periods)
-            played = played._replace(
-                table_exceeded=sum(any(level.exceeded for level in period.levels) for period in rated)
-            )
+            played = played._replace(table_periods=tuple(rated))
         return played._replace(
             yield_by_mode_vtm=np.einsum(
                 "vj,jtm->vtm", _weights_vj(trace, night), np.nan_to_num(power_itm[trace.row_j])

@@ -19,6 +19,7 @@ from controller.studies.replay.processes import cores, play_in_processes
 from controller.studies.replay.shortcuts import ReplayController
 from controller.studies.replay.steps import Shears, cut, power_by_mode
 from controller.studies.replay.trace import Columns, packed_header, rate, trace_of
+from controller.studies.table_plan.by_wind import WindPlanner
 from model.acoustics.farm import FarmAcoustics
 from model.acoustics.shear import MastSeries, shear_of_recording
 from model.arrays import Floats, Ints
@@ -98,7 +99,7 @@ class Replay:
             turbulence=options.turbulence,
         )
         span = recording.start_s, recording.end_s
-        self._days = [(group, period) for group in others for period in group.calendar.periods_within(*span)]
+        self._days = [(group, list(group.calendar.periods_within(*span))) for group in others]
         self.nights = self._group(list(self._played.calendar.periods_within(*span)))
         if not self.nights:
             start, end = (datetime.fromtimestamp(s, site.zone) for s in span)
@@ -144,15 +145,13 @@ class Replay:
             end_s=self._recording.end_s,
             nights=sum(map(self._share_of_night, periods)),
             periods=periods,
-            days=tuple(self._rate_day(*day) for day in self._days),
+            days=tuple(self._rate_days(self._permit)),
             energy_mwh=energy_mwh,
             fixed_plan=plan,
             mode_changes=sum(night.mode_changes for night in nights),
             mode_hours=_hours(turbines, [night.mode_s_tm for night in nights]),
             hinted_mode_hours=_hours(turbines, hinted) if hinted else None,
-            table_hours_exceeded=None
-            if options.table is None
-            else sum(night.table_exceeded for night in nights),
+            table_hours_exceeded=self._exceeded_under(table, nights) if (table := self._player.table) else None,
             read=tuple(read),
             assumptions=tuple(self._assumptions),
             audit=self._prepared.audit if options.as_recorded else summed([night.audit for night in nights]),
@@ -164,6 +163,8 @@ class Replay:
 
     def _fixed_plan(self, energy_tm: Floats) -> Ints:
         """Today's practice, which holds permit_db at any wind."""
+        if self._budgets.site.standard.follows_wind:
+            return WindPlanner(self._budgets.acoustics).single_modes(energy_tm)
         try:
             return fixed_plan(Budgets(self._budgets.acoustics, enforced_only=True, use="none"), energy_tm)
         except SiteError:
@@ -192,7 +193,14 @@ class Replay:
                 "The controller holds expected_db too (corrections.use: raise_only). The fixed plan holds "
                 "only permit_db, so it can yield more."
             )
-        if site.rules.mode_table:
+        if site.standard.follows_wind:
+            self._assumptions.append(
+                Phrase(
+                    "Only the permitted modes hold these limits. The energies are those of the nights; "
+                    "plan --table gives the loss of a whole year, days included."
+                )
+            )
+        elif site.rules.mode_table:
             self._assumptions.append(
                 Phrase(
                     "The site's mode table is a ceiling, so control cannot win against it. To see what it "
@@ -245,15 +253,30 @@ class Replay:
             return
         yield from play_in_processes(self._player, nights, processes)
 
-    def _rate_day(self, group: CriterionGroup, day: Period) -> RatedPeriod:
-        step_s = (
-            self._step_s if self._options.as_recorded else max(STEP_S, min(self._recording.interval_s, 600))
-        )
-        steps = cut(self._recording, self._shears, day.start_s, day.end_s, step_s)
-        mode_nt, power_itm = steps.mode_it[steps.row_n] * self._options.as_recorded, None
-        if self._permit.table and not self._options.as_recorded:
-            mode_nt, power_itm = following(self._permit, steps), power_by_mode(steps, self._turbines)
-        return rate(self._budgets, group, trace_of(steps, mode_nt, mode_nt, power_itm), [day])[0]
+    def _rate_days(self, permit: Permit) -> Iterator[RatedPeriod]:
+        """No controller runs by day: the turbines follow the table by themselves."""
+        recorded, by_wind = self._options.as_recorded, self._budgets.site.standard.follows_wind
+        step_s, lead_s = self._step_s, self._lead_s * by_wind
+        if not (recorded or by_wind):
+            step_s = max(STEP_S, min(self._recording.interval_s, 600))
+        for group, periods in self._days:
+            for day in self._group(periods) if by_wind else ([period] for period in periods):
+                start_s = max(day[0].start_s - lead_s, self._recording.start_s)
+                start_s += (day[0].start_s - start_s) % step_s
+                steps = cut(self._recording, self._shears, start_s, day[-1].end_s, step_s)
+                mode_nt, power_itm = steps.mode_it[steps.row_n] * recorded, None
+                if permit.table and not recorded:
+                    mode_nt, power_itm = following(permit, steps), power_by_mode(steps, self._turbines)
+                yield from rate(self._budgets, group, trace_of(steps, mode_nt, mode_nt, power_itm), day)
+
+    def _exceeded_under(self, table: Permit, nights: Sequence[Played]) -> int:
+        """The night's periods, or where the verdict is by class, the classes of night and day."""
+        standard = self._budgets.site.standard
+        periods = [period for night in nights for period in night.table_periods]
+        if not standard.follows_wind:
+            return sum(any(level.exceeded for level in period.levels) for period in periods)
+        classes = standard.classes([*periods, *self._rate_days(table)])
+        return sum(each.finding == "exceeded" for each in classes)
 
     def _share_of_night(self, period: RatedPeriod) -> float:
         start_s, end_s = self._budgets.site.nights.night_at(period.start_s)

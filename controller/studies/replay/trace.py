@@ -10,6 +10,7 @@ from connectors.tables.write import csv_text
 from controller.decision.budgets import Budgets
 from controller.studies.replay.steps import Steps
 from model.arrays import Bools, Floats, Ints
+from model.farm_wind import mean_wind, wind_terms
 from model.rating.calendars import Period
 from model.rating.criterion import CriterionGroup
 from model.rating.rated_period import RatedPeriod
@@ -88,12 +89,16 @@ def rate(
         ).sum(1)
     assumed_jt = (np.isnan(wind_jt) | (mode_jt == UNKNOWN)) & (mode_jt != turbines.stop)
     assumed_j = (assumed_jt | steps.assumed_it[row_j]).any(1)
+    follows_wind = budgets.site.standard.follows_wind
+    terms_j4 = wind_terms(turbines, steps.wind_ms_it, steps.yaw_deg_it)[row_j] if follows_wind else None
 
     rated = []
     for period in periods:
         start_s_j1, end_s_j1 = (np.clip(s_j, *period)[:, None] for s_j in (trace.start_s_j, trace.end_s_j))
         energy_e = (energy_je * budgets.weighted_s(group, start_s_j1, end_s_j1)).sum(0)
-        rated.append(group.rate(period, energy_e, True, float(assumed_j @ (end_s_j1 - start_s_j1)[:, 0])))
+        seconds_j = (end_s_j1 - start_s_j1)[:, 0]
+        wind = mean_wind(0.0 if terms_j4 is None else seconds_j @ terms_j4)
+        rated.append(group.rate(period, energy_e, True, float(assumed_j @ seconds_j), wind))
     return rated
 
 

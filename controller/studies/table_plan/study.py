@@ -123,8 +123,8 @@ def plan_by_wind(
         if name in stopped and not can
     ]:
         notes.append(
-            f"warning: the table stops {', '.join(unstoppable)}. Without a stop_code quietwind cannot "
-            "command that, and plans a stop only where nothing else holds the limits."
+            f"warning: only a stop of {', '.join(unstoppable)} holds some of the limits. Give the type a "
+            "stop_code, without which the table is refused, and plan again: more stops may then cost less."
         )
     return PlannedTable(acoustics, table, recording, blocks, notes)
 
