@@ -33,7 +33,7 @@ class ReplayResult:
     It never enters a level.
     """
     table_hours_exceeded: int | None
-    """Under the other table: the night's periods over a limit, or the classes where the verdict is by class."""
+    """Under the other table: the periods over a limit, or the classes where the verdict is by class."""
     read: tuple[str, ...]
     """What was read from the files, a sentence each."""
     assumptions: tuple[str, ...]

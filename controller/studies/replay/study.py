@@ -179,7 +179,7 @@ class Replay:
             stated[t] = stated[t].model_copy(
                 update={"fallback_mode": turbines.mode_name[t][fallbacks.mode_t[t]]}
             )
-        if fallbacks.assumed:
+        if fallbacks.assumed and not site.standard.follows_wind:
             modes = ", ".join(f"{stated[t].name} {stated[t].fallback_mode}" for t in fallbacks.assumed)
             self._assumptions.append(
                 f"No fallback_mode is stated, so the suggested ones are assumed: {modes}."
