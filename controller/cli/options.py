@@ -31,9 +31,10 @@ def site_from(path: Path, *, warn: bool = True) -> Iterator["Site"]:
     """Load a site. A SiteError raised inside the block is reported with its line in this file."""
     from connectors.site_file.load import load_site, located
     from model.site.ground import ground_warnings
+    from model.site.invented import invented_modes
 
     site = load_site(path)
-    for text in ground_warnings(site) if warn else ():
+    for text in filter(None, [invented_modes(site), *ground_warnings(site)]) if warn else ():
         note(f"warning: {text}")
     with located(path):
         yield site

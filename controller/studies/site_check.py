@@ -11,12 +11,12 @@ from controller.decision.planning.fallback import Fallbacks, fallbacks_of
 from controller.decision.planning.fixed_plans import weibull_power_tm
 from controller.decision.turbines.ceiling import night_ceiling
 from controller.decision.turbines.profile import Profiles
-from controller.studies.onboarding.draft import EXAMPLE_TYPE
 from model.acoustics.farm import FarmAcoustics
 from model.acoustics.propagation.ioa import unlisted_valleys
 from model.acoustics.surcharges import surcharge_db
 from model.arrays import Ints, to_db
 from model.site.ground import ground_warnings
+from model.site.invented import invented_modes
 from model.site.links import connection_warnings
 from model.site.protocols.base import COMMANDS
 from model.site.signal_maps import READ_BACKS
@@ -202,8 +202,8 @@ def _acoustic_warnings(site: Site) -> Iterator[str]:
             f"The ground is concave from {_names(valleys)}. If a path crosses a valley, list its turbine in "
             "the receiver's across_valley."
         )
-    if any(turbine.type.startswith(EXAMPLE_TYPE) for turbine in site.turbines):
-        yield "The modes are the built-in example's, which are invented. Replace them with the data sheet's."
+    if invented := invented_modes(site):
+        yield f"{invented} Replace them with the data sheet's."
     estimated = [
         name for name, kind in site.turbine_types.items() if any(mode.estimate for mode in kind.modes)
     ]

@@ -15,7 +15,7 @@ from dashboards.reports.levels import Levels
 from dashboards.reports.modes import mode_tables
 from dashboards.reports.page import render_page
 from dashboards.reports.plot import Plot
-from dashboards.reports.summary import finding, title_of
+from dashboards.reports.summary import finding, invented_in, title_of
 from dashboards.reports.wording import Wording
 from model.records.evidence import Applied, Evidence, Running
 
@@ -36,6 +36,7 @@ def render_report(evidence: Evidence, annexes: Sequence[Annex], wording: Wording
         "operation.html",
         wording,
         evidence=evidence,
+        invented=invented_in(evidence),
         title=title_of(evidence.scope, wording),
         finding=finding(evidence, levels, wording),
         permit=audit_context(evidence.audit, evidence.turbines, wording),

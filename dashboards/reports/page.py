@@ -10,6 +10,8 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from dashboards.columns import aligned
 from dashboards.reports.plot import legend
 from dashboards.reports.wording import Wording
+from model.site.invented import invented_modes
+from model.site.site import Site
 
 _WIDTH = 100
 
@@ -30,6 +32,8 @@ def templates(package: str) -> Environment:
 
 def render_page(package: str, template: str, wording: Wording, /, **context: object) -> str:
     """In the template, `_("text")` translates, and `w` is the Wording that formats numbers and times."""
+    if isinstance(site := context.get("site"), Site):
+        context.setdefault("invented", invented_modes(site))
     page = templates(package).get_template(template)
     return page.render(context, _=wording, w=wording, version=version("quietwind"))
 

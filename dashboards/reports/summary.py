@@ -10,6 +10,7 @@ from dashboards.reports.wording import Wording
 from model.records.energy import LINES, OtherLoss
 from model.records.evidence import Evidence, Running, Scope
 from model.records.night import Coverage
+from model.site.invented import invented_modes
 from model.verdict import Cause, Verdict, judge_journal
 
 
@@ -24,6 +25,10 @@ def title_of(scope: Scope, _: Wording) -> str:
         return _("Noise report for the night of {date}", date=_.day(scope.first))
     month = f"{_.month(scope.first)} " if scope.kind == "month" else ""
     return _("Noise report for {span}", span=month + str(scope.first.year))
+
+
+def invented_in(evidence: Evidence) -> str | None:
+    return invented_modes(evidence.site, *(applied.site for applied in evidence.applied))
 
 
 def finding(evidence: Evidence, levels: Levels, _: Wording) -> Finding:
@@ -93,7 +98,7 @@ def summarise(evidence: Evidence, _: Wording) -> dict[str, Any]:
     total = Running.total(evidence.by_turbine().values())
     energy, recorded = evidence.energy, any(night.recorded for night in evidence.nights)
     title = f"{evidence.site.title}: {title_of(evidence.scope, _)}"
-    text = [title]
+    text = [title, _(invented)] if (invented := invented_in(evidence)) else [title]
     if answer := audit_answer(evidence.audit, _):
         text += [answer[1], *(f"- {line}" for line in audit_lines(evidence.audit, evidence.turbines, _))]
     text += [found.headline, *(f"- {line}" for line in found.lines)]

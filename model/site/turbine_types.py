@@ -88,6 +88,8 @@ class TurbineType(Section):
     """The dipole's strength against the monopole's in the `directivity` term; 0 radiates evenly."""
     uncertainty: Uncertainty = Uncertainty()
     """Replaces single values of `rules.uncertainty`."""
+    invented: bool = False
+    """True if the modes are from no data sheet or measurement. Every result then says so at its top."""
     modes: tuple[Mode, ...] = Field(min_length=1)
     """The first is the unrestricted one."""
 
