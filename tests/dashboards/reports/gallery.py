@@ -72,10 +72,10 @@ def write_reports(folder, language):
         if not Path("data").exists():
             _write_data()
         for kind, line in COMMANDS.items():
-            out = folder / f"{kind}-{language}"
+            pages[kind] = folder / f"{kind}-{language}/report.html"
+            out = pages[kind] if kind == "complaint" else pages[kind].parent
             told = ["--language", language] * line.startswith(("report", "measure combine"))
             command.main([*line.split(), *told, "--out", str(out)], standalone_mode=False)
-            pages[kind] = out / "report.html"
     return pages
 
 
