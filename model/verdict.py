@@ -6,6 +6,7 @@ from datetime import datetime
 from itertools import groupby
 from typing import Any, Literal, get_args
 
+from model.rating.wind_classes import WindClass
 from model.records.evidence import Evidence
 from model.records.night import Night, is_assumed
 from model.records.replay import ReplayResult
@@ -13,14 +14,15 @@ from model.site.site import Site
 
 Outcome = Literal["kept", "exceeded", "not_shown"]
 Cause = Literal[
-    "over_limit",  # a period that was seen throughout is over a limit
-    "over_limit_assumed",  # a period is over a limit, and part of its level is assumed
+    "over_limit",  # a period that was seen throughout, or a class of wind, is over a limit
+    "over_limit_assumed",  # the same, but part of its level is assumed
     "above_permitted",  # a turbine ran louder than the permit allows
     "no_records",  # no turbine was read in any of the nights
     "incomplete",  # part of the time was not seen or not rated
     "running",  # the span has not ended
     "assumed",  # for a time a turbine's level was assumed
     "mode_unknown",  # for a time the mode was not known while the permit restricted it
+    "class_undecided",  # an interval is above its limit, and its class of wind has no verdict
 ]
 """The gravest comes first."""
 
@@ -49,7 +51,7 @@ class Verdict:
             return "exceeded"
         if "no_records" in self.causes:
             return "missing"
-        if "incomplete" in self.causes or "running" in self.causes:
+        if {"incomplete", "running", "class_undecided"} & {*self.causes}:
             return "incomplete"
         return "assumed" if "assumed" in self.causes else "held"
 
@@ -58,20 +60,27 @@ class Verdict:
 
 
 def judge(
-    nights: Sequence[Night], *, running: bool = False, above_permitted_s: float = 0, unknown_mode_s: float = 0
-) -> Verdict:
+    nights: Sequence[Night], *, running: bool = False, above_permitted_s: float = 0,
+    unknown_mode_s: float = 0, classes: Sequence[WindClass] = (),
+) -> Verdict:  # fmt: skip
     """`unknown_mode_s` counts only time in which the permit restricted the mode."""
-    exceeded = [period for night in nights for period in night.exceeded]
+    on_assumption = [one.assumed for one in classes if one.finding == "exceeded"] + [
+        is_assumed(period)
+        for night in nights
+        for period in night.exceeded
+        if any(level.exceeded and level.curves is None for level in period.levels)
+    ]
     recorded = [night for night in nights if night.recorded]
     found: dict[Cause, bool] = {
-        "over_limit": not all(map(is_assumed, exceeded)),
-        "over_limit_assumed": any(map(is_assumed, exceeded)),
+        "over_limit": not all(on_assumption),
+        "over_limit_assumed": any(on_assumption),
         "above_permitted": above_permitted_s > 0,
         "no_records": not recorded,
         "incomplete": bool(recorded) and any(night.coverage in ("missing", "incomplete") for night in nights),
         "running": running,
-        "assumed": any(night.unseen_s > 0 for night in recorded),
+        "assumed": any(night.unseen_s > 0 for night in recorded) or any(one.assumed for one in classes),
         "mode_unknown": bool(recorded) and unknown_mode_s > 0,
+        "class_undecided": any(one.finding == "undecided" for one in classes),
     }
     return Verdict(tuple(cause for cause in get_args(Cause) if found[cause]))
 
@@ -82,6 +91,7 @@ def judge_journal(evidence: Evidence) -> Verdict:
         running=evidence.provisional,
         above_permitted_s=evidence.audit.above_permitted_s,
         unknown_mode_s=evidence.audit.unproven_s,
+        classes=evidence.classes or (),
     )
 
 
@@ -92,7 +102,12 @@ def judge_replay(site: Site, result: ReplayResult) -> Verdict:
         nights if result.as_recorded else [_rated_part(night) for night in nights],
         above_permitted_s=result.audit.above_permitted_s,
         unknown_mode_s=result.audit.unproven_s,
+        classes=replayed_classes(site, result),
     )
+
+
+def replayed_classes(site: Site, result: ReplayResult) -> list[WindClass]:
+    return site.standard.classes(result.periods + result.days)
 
 
 def replayed_nights(site: Site, result: ReplayResult) -> list[Night]:

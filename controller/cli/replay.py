@@ -109,7 +109,7 @@ def command(
                 [
                     *result.assumptions,
                     *_permit_lines(site, result),
-                    *_lines(result),
+                    *_lines(site, result),
                     f"Report: {out / 'report.html'}",
                 ]
             )
@@ -143,7 +143,11 @@ def _permit_lines(site: "Site", result: "ReplayResult") -> list[str]:
     return lines
 
 
-def _lines(result: "ReplayResult") -> list[str]:
+def _lines(site: "Site", result: "ReplayResult") -> list[str]:
+    from dashboards.reports.classes import Classes
+    from dashboards.reports.wording import Wording
+    from model.verdict import replayed_classes
+
     labels = {
         "unconstrained": "without limits",
         "fixed_plan": "best fixed plan",
@@ -151,6 +155,9 @@ def _lines(result: "ReplayResult") -> list[str]:
         "table": "fixed table",
     }
     lines = [f"{result.hours_exceeded} of {len(result.periods)} rating periods exceeded."]
+    if by_wind := site.standard.follows_wind:
+        titles = {receiver.name: receiver.title for receiver in site.receivers}
+        lines = list(Classes(replayed_classes(site, result), titles, Wording()).lines())
     for key, mwh in result.energy_mwh.items():
         money = f"{result.money[key]:>14,.0f} {result.currency}" if result.money else ""
         lines.append(f"  {labels.get(key, key):<16}{mwh:>12.1f} MWh{money}")
@@ -158,7 +165,8 @@ def _lines(result: "ReplayResult") -> list[str]:
         today = result.compared_with.replace("_", " ")
         lines.append(f"Control wins back {result.won_back:.1%} of what the {today} loses.")
     if result.table_hours_exceeded is not None:
-        lines.append(f"The table exceeds {result.table_hours_exceeded} rating periods.")
+        what = "classes of wind" if by_wind else "rating periods"
+        lines.append(f"The table exceeds {result.table_hours_exceeded} {what}.")
     if not result.as_recorded:
         changes = result.mode_changes / result.nights / len(result.mode_hours)
         lines.append(f"{changes:.1f} mode changes per turbine and night.")

@@ -19,7 +19,13 @@ def render_survey(
     _ = Wording(wording.language, zone)
     context = heard_context(site, survey, followed, _)
     return render_page(
-        __package__, "survey.html", _, read=read, course_plots=course_plots(survey, _), **context
+        __package__,
+        "survey.html",
+        _,
+        read=read,
+        invented=None,
+        course_plots=course_plots(survey, _),
+        **context,
     )
 
 

@@ -23,6 +23,7 @@ def render_low_frequency(
         "low_frequency.html",
         _,
         site=site,
+        invented=None,
         checked=checked,
         cases=cases,
         read=read,

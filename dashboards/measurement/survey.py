@@ -41,15 +41,7 @@ def render_survey(
 
 def _samples_plot(surveyed: Surveyed, index: str, _: Wording) -> Plot:
     used = surveyed.used
-    rows = [
-        (
-            one.wind_ms,
-            one.total_db,
-            one.background_db,
-            np.nan if one.rests_on == "emergence" else one.limit_db,
-        )
-        for one in surveyed.classes
-    ]
+    rows = [(one.wind_ms, one.total_db, one.background_db, one.allowed_db) for one in surveyed.classes]
     wind_ms, total_db, background_db, limit_db = np.reshape(rows, (-1, 4)).T
     winds = Axis.around(
         used.wind_ms_i, wind_ms, label=_("Standardised wind at 10 m, m/s"), wording=_, ticks=12

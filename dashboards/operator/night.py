@@ -87,6 +87,7 @@ def _summary(record: NightRecord, words: Titles) -> tuple[Colour, str]:
         "running": ("muted", so_far),
         "assumed": ("warn", f"{unshown} {assumed}."),
         "mode_unknown": ("warn", f"{unshown} a turbine's mode was not always known."),
+        "class_undecided": ("warn", f"{unshown} a level was above its limit, too briefly for a verdict."),
         None: ("good", f"No limit was exceeded in {periods}."),
     }
     tone, finding = findings["over_limit" if record.lost_now else judge_journal(evidence).cause]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from dashboards.reports.audit import BREACH_COLUMNS, breach_rows
+from dashboards.reports.classes import CLASS_COLUMNS, class_rows
 from dashboards.reports.levels import coverage_terms
 from dashboards.reports.wording import Wording
 from model.iso_time import write_time
@@ -29,12 +30,12 @@ class Annexes:
         self._ = wording
 
     def tables(self, intervals: Iterable[Interval]) -> list[CsvFile]:
-        _ = self._
+        _, classes = self._, self._evidence.classes
 
         def table(file: str, content: str, header: str, rows: Rows) -> CsvFile:
             return CsvFile(file, content, header.split(), rows)
 
-        return [
+        tables = [
             table(
                 "nights.csv", _("the loudest period of each night at each receiver"),
                 _("night receiver label records start end rated_db limit_db exceeded assumed_s"),
@@ -43,7 +44,7 @@ class Annexes:
             table(
                 "hours.csv", _("every rating period at each receiver"),
                 _("start end kind receiver label rated_db permit_db expected_db limit_db exceeded complete "
-                  "assumed_s"),
+                  "assumed_s") + " wind_10m_ms" * (classes is not None),
                 self._hours(),
             ),
             table(
@@ -84,6 +85,12 @@ class Annexes:
                 self._alarms(),
             ),
         ]  # fmt: skip
+        if classes is not None:
+            rows = class_rows(classes, self._evidence.receivers)
+            tables.insert(
+                0, table("classes.csv", _("each class of wind at each receiver"), CLASS_COLUMNS, rows)
+            )
+        return tables
 
     def _nights(self) -> Rows:
         terms = coverage_terms(self._)
@@ -97,7 +104,7 @@ class Annexes:
                 # A night that was not rated throughout is never marked as not exceeded.
                 exceeded = 1 if level.exceeded else None if night.coverage == "incomplete" else 0
                 yield (
-                    *row, *self._span(period), _rounded(level.rated_db, 2), level.limit_db,
+                    *row, *self._span(period), _rounded(level.rated_db, 2), _rounded(level.limit_db, 3),
                     exceeded, round(night.unseen_s),
                 )  # fmt: skip
 
@@ -113,8 +120,9 @@ class Annexes:
                     *self._span(period), kinds[period.kind], level.receiver,
                     evidence.receivers.get(level.receiver),
                     *(_rounded(db, 2) for db in (level.rated_db, level.permit_db, level.expected_db)),
-                    level.limit_db, 1 if level.exceeded else 0 if complete else None,
+                    _rounded(level.limit_db, 3), 1 if level.exceeded else 0 if complete else None,
                     int(complete), round(period.unseen_s),
+                    *[_rounded(period.wind_ms, 2)] * (evidence.classes is not None),
                 )  # fmt: skip
 
     def _turbines(self) -> Rows:

@@ -9,6 +9,7 @@ from dashboards.reports.alarms import alarm_term
 from dashboards.reports.audit import audit_context
 from dashboards.reports.axis import Axis
 from dashboards.reports.basis import Facts, basis
+from dashboards.reports.classes import Classes
 from dashboards.reports.course import Course
 from dashboards.reports.days import day_rows
 from dashboards.reports.levels import Levels
@@ -43,6 +44,7 @@ def render_report(evidence: Evidence, annexes: Sequence[Annex], wording: Wording
         tables=_tables(evidence),
         recorded=any(night.recorded for night in evidence.nights),
         levels=levels,
+        classes=None if evidence.classes is None else Classes(evidence.classes, evidence.receivers, wording),
         days=day_rows(evidence.days),
         course=Course(evidence, levels, wording) if one_night else None,
         turbines=turbines,

@@ -109,7 +109,10 @@ class Plot:
             f'<path class="frame" d="{frame}"/><g text-anchor="end">',
             *(f'<text x="{_LEFT - 6}" y="{y + 3.5:.1f}">{text}</text>' for y, text in up),
             '</g><g text-anchor="middle">',
-            *(f'<text x="{x:.1f}" y="{self._bottom + 16}">{text}</text>' for x, text in across),
+            *(
+                f'<text x="{min(x, self.width - 3.2 * len(text)):.1f}" y="{self._bottom + 16}">{text}</text>'
+                for x, text in across
+            ),
             f'<text x="{(_LEFT + right) / 2}" y="{self.height - 3}">{escape(self.x.label)}</text></g>',
             f'<text x="2" y="11">{escape(self.y.label)}</text></svg>',
         ]

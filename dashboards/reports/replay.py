@@ -2,6 +2,7 @@
 
 from dashboards.reports.audit import assumption, audit_context
 from dashboards.reports.basis import basis
+from dashboards.reports.classes import Classes
 from dashboards.reports.days import day_rows
 from dashboards.reports.levels import Levels
 from dashboards.reports.modes import mode_tables
@@ -9,7 +10,7 @@ from dashboards.reports.page import render_page
 from dashboards.reports.wording import Wording
 from model.records.replay import ReplayResult
 from model.site.site import Site
-from model.verdict import judge_replay, replayed_nights
+from model.verdict import judge_replay, replayed_classes, replayed_nights
 
 
 def render_replay(site: Site, result: ReplayResult) -> str:
@@ -26,6 +27,9 @@ def render_replay(site: Site, result: ReplayResult) -> str:
         permit=audit_context(result.audit, turbines, wording),
         assumed=result.assumed_mode and assumption(result.assumed_mode),
         levels=Levels(site, replayed_nights(site, result), receivers, wording),
+        classes=Classes(replayed_classes(site, result), receivers, wording)
+        if site.standard.follows_wind
+        else None,
         days=day_rows(result.days),
         turbines=turbines,
         modes=mode_tables(site, result.mode_hours, turbines),

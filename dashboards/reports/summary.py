@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple, get_args
 
 from dashboards.reports.audit import assumption, audit_answer, audit_json, audit_lines
+from dashboards.reports.classes import Classes, classes_json
 from dashboards.reports.levels import Levels
 from dashboards.reports.plot import Style
 from dashboards.reports.wording import Wording
@@ -46,6 +47,10 @@ def finding(evidence: Evidence, levels: Levels, _: Wording) -> Finding:
         "running": incomplete,
         "assumed": ("warn", _("No exceedance found, but some levels are assumed")),
         "mode_unknown": ("warn", _("No exceedance found, but a turbine's mode was not always known")),
+        "class_undecided": (
+            "warn",
+            _("No class is shown to exceed its limit, but not every class has a verdict"),
+        ),
         None: ("good", _("No limit was exceeded")),
     }
     verdict = judge_journal(evidence)
@@ -56,6 +61,8 @@ def finding(evidence: Evidence, levels: Levels, _: Wording) -> Finding:
 def _lines(evidence: Evidence, verdict: Verdict, levels: Levels, _: Wording) -> Iterator[str]:
     if verdict.on_levels == "missing":
         yield _("The journal holds no reading of any turbine for this night time.")
+    elif evidence.classes is not None:
+        yield from Classes(evidence.classes, evidence.receivers, _).lines()
     else:
         rated = sum(len(night.periods if night.recorded else night.exceeded) for night in evidence.nights)
         yield _(
@@ -64,7 +71,7 @@ def _lines(evidence: Evidence, verdict: Verdict, levels: Levels, _: Wording) -> 
             exceeded=_.number(len(levels.exceeded), 0),
             rated=_.number(rated, 0),
         )
-    if levels.exceeded_on_assumption:
+    if levels.exceeded_on_assumption and evidence.classes is None:
         yield _("Of these, resting in part on assumed levels: {count}.", count=levels.exceeded_on_assumption)
     nights = len(evidence.nights)
     if nights > 1 and (count := evidence.coverage["missing"]):
@@ -102,11 +109,12 @@ def summarise(evidence: Evidence, _: Wording) -> dict[str, Any]:
     if answer := audit_answer(evidence.audit, _):
         text += [answer[1], *(f"- {line}" for line in audit_lines(evidence.audit, evidence.turbines, _))]
     text += [found.headline, *(f"- {line}" for line in found.lines)]
-    if recorded:
+    if recorded and evidence.classes is None:
         text += ["", _("Highest rating level and limit, in dB(A):")]
         text += [
             f"- {row.title}: {row.level.text} / {row.limits} ({row.when})" for row in levels.receiver_rows()
         ]
+    if recorded:
         produced, lost = _.number(total.energy_kwh, 0), _.number(total.lost_kwh, 0)
         text += [
             "",
@@ -127,6 +135,7 @@ def summarise(evidence: Evidence, _: Wording) -> dict[str, Any]:
         **judge_journal(evidence).as_json(),
         "nights": {coverage: evidence.coverage[coverage] for coverage in get_args(Coverage)},
         "hours_exceeded": len(levels.exceeded),
+        **({} if evidence.classes is None else classes_json(evidence.classes)),
         **audit_json(evidence.audit),
         "energy_kwh": round(total.energy_kwh, 1) if recorded else None,
         "lost_kwh": round(total.lost_kwh, 1) if recorded else None,

@@ -45,6 +45,11 @@ class MeasuredClass:
         return float(to_db(to_energy(self.total_db) - to_energy(self.background_db)))
 
     @property
+    def allowed_db(self) -> float:
+        """The limit as a level, also where it is one of the emergence."""
+        return self.limit_db + (self.background_db if self.rests_on == "emergence" else 0)
+
+    @property
     def lacks(self) -> str | None:
         return "operation" if math.isnan(self.total_db) else None if self.result else "background"
 

@@ -39,4 +39,7 @@ def _backgrounds(present: Sequence[Curve], surveyed: Surveyed) -> Iterator[dict[
     for points in former or [{}] * bool(measured):
         kept = {wind_ms: db for wind_ms, db in points.items() if not low <= wind_ms <= high}
         winds_ms, levels_db = zip(*sorted((kept | measured).items()), strict=True)
-        yield situation.keys() | {"wind_ms": list(winds_ms), "background_db": list(levels_db)}
+        yield situation.keys() | {
+            "wind_ms": [int(v) if v % 1 == 0 else v for v in winds_ms],
+            "background_db": list(levels_db),
+        }

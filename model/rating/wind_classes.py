@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import floor, inf
 from typing import Literal
 
@@ -79,3 +79,21 @@ def judge_classes(
             inf if c.wind_ms is None else c.wind_ms,
         ),
     )
+
+
+def with_exceedances(periods: Iterable[RatedPeriod], classes: Iterable[WindClass]) -> tuple[RatedPeriod, ...]:
+    """Marks as exceeded the intervals that lie above their limit in a class that is exceeded."""
+    exceeded = {(c.receiver, c.period, c.curves, c.wind_ms) for c in classes if c.finding == "exceeded"}
+
+    def marked(period: RatedPeriod) -> RatedPeriod:
+        levels = tuple(
+            replace(level, exceeded=True)
+            if (level.receiver, period.kind, level.curves, whole_speed(period.wind_ms)) in exceeded
+            and level.rated_db is not None
+            and level.rated_db > (level.limit_db or 0)
+            else level
+            for level in period.levels
+        )
+        return replace(period, levels=levels)
+
+    return tuple(map(marked, periods) if exceeded else periods)

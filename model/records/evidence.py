@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple, Self
 
 from model.rating.rated_period import RatedPeriod
+from model.rating.wind_classes import WindClass
 from model.records.action import Alarm, OverrideSpan, SiteVersion
 from model.records.audit import Audit
 from model.records.energy import EnergyBalance
@@ -134,6 +135,8 @@ class Evidence:
     """It takes in the day before the first night, since a mode table may restrict that too."""
     energy: EnergyBalance = field(default_factory=EnergyBalance)
     imported: tuple[ImportedFile, ...] = ()
+    classes: tuple[WindClass, ...] | None = None
+    """Where the limits follow the wind: those of the nights and days together."""
 
     @property
     def provisional(self) -> bool:

@@ -73,7 +73,9 @@ class Night:
 
 
 def severity(level: RatedLevel) -> tuple[bool, float]:
-    return level.exceeded, float("-inf") if level.rated_db is None else level.rated_db
+    """A limit that follows the wind can make a quieter level the more critical one."""
+    moving_db = level.limit_db if level.curves is not None and level.limit_db else 0.0
+    return level.exceeded, float("-inf") if level.rated_db is None else level.rated_db - moving_db
 
 
 def is_assumed(period: RatedPeriod) -> bool:

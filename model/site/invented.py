@@ -18,6 +18,6 @@ def invented_modes(*sites: Site) -> Phrase | None:
     if not names:
         return None
     return Phrase(
-        "The noise modes of {types} are invented, so this result says nothing about a real farm.",
+        "The noise modes of {types} are invented. What is computed from them says nothing about a real farm.",
         types=", ".join(names),
     )

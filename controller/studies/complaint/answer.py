@@ -127,7 +127,10 @@ def _verdict(
     nights = [Night(day, period.start_s, period.end_s, (period,), recorded) for period in limited]
     unrated = Night(day, complaint.start_s, complaint.start_s + INTERVAL_S, (), recorded)
     return judge(
-        nights or [unrated], above_permitted_s=audit.above_permitted_s, unknown_mode_s=audit.unproven_s
+        nights or [unrated],
+        above_permitted_s=audit.above_permitted_s,
+        unknown_mode_s=audit.unproven_s,
+        classes=site.standard.classes(limited),
     )
 
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,13 @@ from connectors.output import writing
 from connectors.tables.write import write_csv
 from controller.studies.replay.study import Replay
 from dashboards.reports.audit import BREACH_COLUMNS, audit_json, breach_rows
+from dashboards.reports.classes import CLASS_COLUMNS, class_rows, classes_json
 from dashboards.reports.replay import render_replay
 from model.rating.rated_period import RatedPeriod
+from model.rating.wind_classes import with_exceedances
 from model.records.replay import ReplayResult
 from model.site.site import Site
-from model.verdict import judge_replay
+from model.verdict import judge_replay, replayed_classes
 
 _PERIOD_COLUMNS = (
     "start", "end", "local_start", "receiver",
@@ -35,6 +38,10 @@ def replay_into(
             partial.replace(folder / "trace.csv.gz")
         finally:
             partial.unlink(missing_ok=True)
+        if site.standard.follows_wind:
+            result = _with_classes(folder / "classes.csv", site, result)
+        else:
+            (folder / "classes.csv").unlink(missing_ok=True)
         _write_periods(folder / "hours.csv", site, result.periods)
         _write_periods(folder / "days.csv", site, result.days)
         titles = {turbine.name: turbine.title for turbine in site.turbines}
@@ -77,11 +84,21 @@ def summary(site: Site, result: ReplayResult) -> dict[str, Any]:
         content["hinted_mode_hours"] = _rounded(result.hinted_mode_hours)
     if result.table_hours_exceeded is not None:
         content["table_hours_exceeded"] = result.table_hours_exceeded
+    if site.standard.follows_wind:
+        content |= classes_json(replayed_classes(site, result))
     return content
 
 
+def _with_classes(path: Path, site: Site, result: ReplayResult) -> ReplayResult:
+    """Writes the classes of wind, and marks the periods that their verdict puts over a limit."""
+    classes, titles = replayed_classes(site, result), {one.name: one.title for one in site.receivers}
+    write_csv(path, CLASS_COLUMNS.split(), class_rows(classes, titles))
+    periods, days = (with_exceedances(own, classes) for own in (result.periods, result.days))
+    return replace(result, periods=periods, days=days)
+
+
 def _write_periods(path: Path, site: Site, periods: Sequence[RatedPeriod]) -> None:
-    rows = []
+    rows, by_wind = [], site.standard.follows_wind
     for period in periods:
         times = (
             _utc(period.start_s),
@@ -101,9 +118,10 @@ def _write_periods(path: Path, site: Site, periods: Sequence[RatedPeriod]) -> No
                     *levels_db,
                     str(level.exceeded).lower(),
                     round(period.unseen_s),
+                    *[period.wind_ms and round(period.wind_ms, 3)] * by_wind,
                 )
             )
-    write_csv(path, _PERIOD_COLUMNS, rows)
+    write_csv(path, _PERIOD_COLUMNS + ("wind_10m_ms",) * by_wind, rows)
 
 
 def _rounded(mode_hours: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float]]:

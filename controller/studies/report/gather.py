@@ -12,6 +12,7 @@ from controller.studies.report.energy import EnergyTally
 from controller.studies.report.history import SiteHistory
 from model.errors import InputError
 from model.rating.rated_period import RatedPeriod
+from model.rating.wind_classes import with_exceedances
 from model.records.action import Alarm
 from model.records.averaging import Averager
 from model.records.evidence import Applied, Evidence, Gap, Running, Scope
@@ -58,6 +59,9 @@ def gather(reader: JournalReader, history: SiteHistory, scope: Scope, now_s: flo
     outages = outages_within(reader, site, dawn_s, min(end_s, now_s))
     unaudited = [(max(from_s, dawn_s), min(to_s, end_s, now_s)) for from_s, to_s in outages]
     unknown_s = sum(ran.unknown_s for night in tally.running.values() for ran in night.values())
+    days, classes = tuple(reader.periods(start_s, end_s, "day")), None
+    if by_wind := [own.standard for own in sites if own.standard.follows_wind]:
+        classes = tuple(by_wind[-1].classes([*(period for day in spans for period in periods[day]), *days]))
 
     return Evidence(
         scope=scope,
@@ -66,9 +70,11 @@ def gather(reader: JournalReader, history: SiteHistory, scope: Scope, now_s: flo
         end_s=end_s,
         made_s=now_s,
         nights=tuple(
-            Night(day, *span, tuple(periods[day]), day in tally.recorded) for day, span in spans.items()
+            Night(day, *span, with_exceedances(periods[day], classes or ()), day in tally.recorded)
+            for day, span in spans.items()
         ),
-        days=tuple(reader.periods(start_s, end_s, "day")),
+        days=with_exceedances(days, classes or ()),
+        classes=classes,
         receivers={receiver.name: receiver.title for own in sites for receiver in own.receivers},
         turbines={turbine.name: turbine.title for own in sites for turbine in own.turbines},
         running=tally.running,

@@ -17,7 +17,7 @@ from tests.dashboards.reports.invented import AWKWARD, at, rated
 from tests.dashboards.reports.reading import Page
 from tests.support.command import quietwind
 from tests.support.records import cycle
-from tests.support.sites import make_site, site_data
+from tests.support.sites import make_site, site_data, write_site
 
 NIGHT = Scope.night(date(2026, 2, 10))
 FEBRUARY = Scope.month(date(2026, 2, 1))
@@ -350,3 +350,13 @@ def test_the_command_names_bad_input(tmp_path, options, message):
     done = quietwind("report", tmp_path, "--out", tmp_path / "out", *options)
     assert done.returncode == 2
     assert message in done.stderr
+
+
+def test_invented_modes_are_named_first(tmp_path):
+    data = site_data()
+    data["turbine_types"]["mill"]["invented"] = True
+    report, caveat = Report(tmp_path, usual(data=data)), "The noise modes of mill are invented."
+    assert report.summary["text"].splitlines()[1].startswith(caveat)
+    assert report.page.text.index(caveat) < report.page.text.index(report.page.headline)
+    done = quietwind("predict", write_site(tmp_path / "site.yaml", data), "--wind", 8)
+    assert done.stderr.startswith(f"warning: {caveat}")
