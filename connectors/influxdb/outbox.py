@@ -63,9 +63,15 @@ class Outbox:
             self._thread.join(drain_s)
         self._abandoned = True
 
-    def faults(self) -> list[Fault]:
+    def catch_up(self) -> list[str]:
+        """Send all that waits, in the caller's thread, and say what went wrong."""
+        self._closing.set()
+        self._run()
+        return [fault.message for fault in self.faults(tolerated=0)]
+
+    def faults(self, tolerated: int = 1) -> list[Fault]:
         faults = []
-        if self._failures > 1:
+        if self._failures > tolerated:
             message = f"InfluxDB at {self._url} takes no records, which wait in the journal: {self.problem}"
             faults.append(Fault("influxdb_down", "influxdb", message))
         if self._rejection and time.monotonic() - self._rejection[0] < _REJECTION_SHOWN_S:

@@ -24,6 +24,8 @@ class ReadReport:
     coverage: dict[str, float] = field(default_factory=dict)
     """For each turbine, the share of the period for which both wind and power are known."""
     turbines_without_data: list[str] = field(default_factory=list)
+    spans: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """From each SCADA file's first row to the end of its last."""
 
     @property
     def start_s(self) -> float:

@@ -67,6 +67,7 @@ def read_scada(site: Site, paths: Iterable[Path]) -> tuple[Recording, ReadReport
         columns={signal: headings[signal] for signal in SIGNALS if signal in headings},
         coverage=coverage,
         turbines_without_data=without_data,
+        spans={file.name: file.span(recording.interval_s) for file in files if file.parts},
     )
     return recording, report
 

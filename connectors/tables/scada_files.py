@@ -19,6 +19,13 @@ class ScadaFile(NamedTuple):
     parts: list[Timed]
     """One for each block that has rows of the site's turbines."""
 
+    def span(self, interval_s: float) -> tuple[float, float]:
+        starts_s = [part.started(interval_s).time_s for part in self.parts]
+        lasts_s = max(part.interval_s or interval_s for part in self.parts)
+        return float(min(each.min() for each in starts_s)), float(
+            max(each.max() for each in starts_s) + lasts_s
+        )
+
 
 def joinable(files: list[ScadaFile], tally: Tally) -> list[ScadaFile]:
     """The fullest first. A table without wind or power must keep to the steps of those that have them."""

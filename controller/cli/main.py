@@ -12,7 +12,7 @@ from model.errors import InputError
 
 # Each module has a function `command`, or a Typer `app` for a group, and imports heavy libraries inside it.
 COMMANDS = (
-    "demo", "init", "check", "predict", "plan", "replay", "map", "simulate", "run", "browse",
+    "demo", "init", "check", "predict", "plan", "replay", "import_", "map", "simulate", "run", "browse",
     "certificate", "commission", "report", "measure", "complaint", "verify", "backup", "schema",
     "example",
 )  # fmt: skip
@@ -47,7 +47,7 @@ def build_app() -> typer.Typer:
         if hasattr(module, "app"):
             app.add_typer(module.app, name=name)
         else:
-            app.command(name, cls=getattr(module, "COMMAND_CLASS", None))(module.command)
+            app.command(name.removesuffix("_"), cls=getattr(module, "COMMAND_CLASS", None))(module.command)
     return app
 
 

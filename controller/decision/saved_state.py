@@ -36,39 +36,54 @@ _COUNTS = ("complete", "unseen_s", "away_s", "lately_unseen_s")
 def save(budgets: Budgets, state: State) -> dict[str, Any]:
     if not state.turbines:
         return {"format": FORMAT}
-    site, kinds = budgets.site, budgets.criteria.kinds
+    marks = turbine_marks(budgets.site)
+    return save_ledger(budgets, state.ledger) | {
+        "time_s": state.time_s,
+        "from_copy": state.from_copy,
+        "enforce": budgets.site.control.operation == "enforce",
+        "turbines": [
+            _save_turbine(*each)
+            for each in zip(state.turbines, budgets.turbines.mode_name, marks, strict=True)
+        ],
+        "alarms": [asdict(alarm.raised) | {"until_s": alarm.until_s} for alarm in state.board.values()],
+    }
+
+
+def save_ledger(budgets: Budgets, ledger: Ledger) -> dict[str, Any]:
+    """The part of a saved state that an import moves on."""
+    kinds = budgets.criteria.kinds
 
     def by_kind(energy_e: Any) -> dict[str, list[float]]:
         return dict(zip(kinds, energy_e.reshape(len(kinds), -1).tolist(), strict=True))
 
     return {
         "format": FORMAT,
-        "time_s": state.time_s,
-        "booked_s": state.ledger.time_s,
-        "from_copy": state.from_copy,
-        "enforce": site.control.operation == "enforce",
-        "receivers": receiver_marks(site),
+        "booked_s": ledger.time_s,
+        "receivers": receiver_marks(budgets.site),
         "loudest": by_kind(budgets.loudest_tme[:, UNKNOWN].sum(0)),
         "accounts": {
             account.group.name: {"period": account.period}
             | {key: by_kind(getattr(account, key)) for key in _TALLIES}
             | {key: getattr(account, key) for key in _COUNTS}
+<<<<<<< HEAD
             | {"wind_terms": np.asarray(account.wind_terms).tolist()}
             for account in state.ledger.accounts
             if account.gone_s(state.ledger.time_s)
+=======
+            for account in ledger.accounts
+            if account.gone_s(ledger.time_s)
+>>>>>>> 06bca58 (Import SCADA exports into a journal)
         },
-        "turbines": [
-            _save_turbine(*each)
-            for each in zip(state.turbines, budgets.turbines.mode_name, turbine_marks(site), strict=True)
-        ],
-        "alarms": [asdict(alarm.raised) | {"until_s": alarm.until_s} for alarm in state.board.values()],
     }
 
 
 def restore(budgets: Budgets, profiles: Profiles, books: Bookkeeper, saved: Saved, from_copy: bool) -> State:
     saved = upgraded(saved)
-    if "time_s" not in saved:
+    if "booked_s" not in saved:
         return State()
+    ledger, cut_short = restore_ledger(budgets, books, saved)
+    if "time_s" not in saved:
+        return State(ledger=ledger, unreported=cut_short)
     earlier = match(turbine_marks(budgets.site), [turbine["marks"] for turbine in saved["turbines"]])
     turbines = tuple(
         _restore_turbine(saved["turbines"][earlier[t]], saved, budgets.turbines.mode_index[t], profile)
@@ -80,6 +95,13 @@ def restore(budgets: Budgets, profiles: Profiles, books: Bookkeeper, saved: Save
     for entry in saved["alarms"]:
         raised = AlarmEvent(**{key: value for key, value in entry.items() if key != "until_s"})
         board[raised.kind, raised.subject] = Standing(raised, entry["until_s"])
+    return State(saved["time_s"], ledger, turbines, board, None, cut_short, from_copy or saved["from_copy"])
+
+
+def restore_ledger(
+    budgets: Budgets, books: Bookkeeper, saved: Saved
+) -> tuple[Ledger, tuple[RatedPeriod, ...]]:
+    """With the periods that a changed site file has cut short."""
     accounts: list[Account] = []
     cut_short: list[RatedPeriod] = []
     for account in books.first(saved["booked_s"]).accounts:
@@ -90,10 +112,7 @@ def restore(budgets: Budgets, profiles: Profiles, books: Bookkeeper, saved: Save
             else:
                 cut_short += books.abandon(old, saved["booked_s"])
         accounts.append(account)
-    ledger = Ledger(saved["booked_s"], tuple(accounts))
-    return State(
-        saved["time_s"], ledger, turbines, board, None, tuple(cut_short), from_copy or saved["from_copy"]
-    )
+    return Ledger(saved["booked_s"], tuple(accounts)), tuple(cut_short)
 
 
 def new_names(site: Site, saved: Saved) -> dict[str, str]:

@@ -54,7 +54,12 @@ def resumed(
 ) -> State:
     """The state to go on from, mended for a first start, a clock that was set back, or a gap."""
     if not state.turbines:
-        return State(now_s, books.first(now_s), tuple(first_state(profile, now_s) for profile in profiles))
+        # An import may have begun the ledger.
+        ledger, ended = (
+            books.skip_to(state.ledger, now_s) if state.ledger.accounts else (books.first(now_s), ())
+        )
+        turbines = tuple(first_state(profile, now_s) for profile in profiles)
+        return State(now_s, ledger, turbines, unreported=state.unreported + ended)
     if now_s < state.time_s:
         # How much time really passed is unknown, so a whole cycle is booked.
         back_s, then_s = now_s - state.time_s, now_s - control.cycle_s

@@ -5,10 +5,15 @@ import math
 import numpy as np
 
 from controller.decision.budgets import Budgets
+<<<<<<< HEAD
 from controller.decision.faults import FULL
 from controller.decision.guarantee.ledger import Account
 from controller.decision.losses import losses
 from controller.decision.permit import Auditor
+=======
+from controller.decision.faults import FULL, above_permitted
+from controller.decision.guarantee.ledger import Account, Ledger
+>>>>>>> 06bca58 (Import SCADA exports into a journal)
 from controller.decision.state import LastStep, State
 from controller.decision.turbines.profile import Profiles
 from controller.decision.turbines.state import TurbineState
@@ -24,11 +29,7 @@ def describe(budgets: Budgets, profiles: Profiles, auditor: Auditor, state: Stat
     if (step := state.last) is None:
         raise ValueError("there is no status before the first step")
     night, shear = step.proposal.bounds.ceiling.dusk_s is None, step.seen.snapshot.shear
-    # Of the periods that run, the one that stands for this time of day is shown.
-    account = min(
-        state.ledger.accounts,
-        key=lambda a: (a.period.start_s > state.time_s, a.group.calendar.night != night),
-    )
+    account = shown_account(state.ledger, night)
     return Status(
         time_s=state.time_s,
         operation=budgets.site.control.operation,
@@ -39,19 +40,31 @@ def describe(budgets: Budgets, profiles: Profiles, auditor: Auditor, state: Stat
         fits=step.reserved_c is None or bool(step.reserved_c.max() <= FULL),
         shear=_known(shear.high),
         shear_source=shear.source,
+<<<<<<< HEAD
         turbines=_turbines(budgets, profiles, auditor, state, step),
         receivers=_receivers(budgets, profiles, state, step, account),
+=======
+        turbines=_turbines(budgets, profiles, state, step),
+        receivers=receiver_statuses(
+            budgets, account, state.time_s, _energy_e(budgets, profiles, state, step), step.reserved_c
+        ),
+>>>>>>> 06bca58 (Import SCADA exports into a journal)
     )
 
 
-def _receivers(
-    budgets: Budgets, profiles: Profiles, state: State, step: LastStep, account: Account
-) -> tuple[ReceiverStatus, ...]:
-    group, period, count = account.group, account.period, len(budgets.criteria.receivers)
+def shown_account(ledger: Ledger, night: bool) -> Account:
+    """Of the periods that run, the one that stands for this time of day."""
+    return min(
+        ledger.accounts, key=lambda a: (a.period.start_s > ledger.time_s, a.group.calendar.night != night)
+    )
+
+
+def _energy_e(budgets: Budgets, profiles: Profiles, state: State, step: LastStep) -> Floats:
     energy_te = step.seen.energy_te.copy()
     for t in step.seen.unseen:
         possible = state.turbines[t].possible_modes(profiles.each[t])
         energy_te[t] = budgets.loudest_tme[t, [m for m, until_s in possible if until_s > state.time_s]].max(0)
+<<<<<<< HEAD
     # The limit is that of the period's wind so far, by which the period will be rated.
     terms = account.wind_terms
     if budgets.site.standard.follows_wind and not np.any(terms):
@@ -60,6 +73,18 @@ def _receivers(
     now = group.levels(energy_te.sum(0), period, wind)
     gone_s = group.counted_s(state.time_s - account.gone_s(state.time_s), state.time_s)
     so_far = group.levels(account.heard_e / gone_s, period, wind) if gone_s > 0 else now
+=======
+    return energy_te.sum(0)
+
+
+def receiver_statuses(
+    budgets: Budgets, account: Account, time_s: float, energy_e: Floats, reserved_c: Floats | None
+) -> tuple[ReceiverStatus, ...]:
+    group, period, count = account.group, account.period, len(budgets.criteria.receivers)
+    now = group.levels(energy_e, period)
+    gone_s = group.counted_s(time_s - account.gone_s(time_s), time_s)
+    so_far = group.levels(account.heard_e / gone_s, period) if gone_s > 0 else now
+>>>>>>> 06bca58 (Import SCADA exports into a journal)
 
     def by_receiver(share_c: Floats | None) -> list[float | None]:
         return (
@@ -77,7 +102,7 @@ def _receivers(
         ReceiverStatus(
             level.receiver, level.limit_db, level.permit_db, level.expected_db, mean.rated_db, *shares
         )
-        for level, mean, *shares in zip(now, so_far, used, by_receiver(step.reserved_c), strict=True)
+        for level, mean, *shares in zip(now, so_far, used, by_receiver(reserved_c), strict=True)
     )
 
 

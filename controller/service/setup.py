@@ -36,7 +36,7 @@ class Setup:
     def of(cls, path: Path, text: str, data_dir: Path) -> Self:
         site = parse_site(text, path)
         with located(path):
-            outbox = _outbox(site, data_dir)
+            outbox = outbox_of(site, data_dir)
             return cls(site, path, text, Controller(site), ShearTracker(site), outbox, _token(site))
 
     def field(self, clock: Clock, patience_s: float | None, previous: Field | None = None) -> Field:
@@ -49,16 +49,20 @@ class Setup:
             )
 
     def require_name(self, name: str) -> None:
-        if self.site.name != name:
-            with located(self.path):
-                raise SiteError(
-                    ("name",),
-                    f"the data folder holds the records of the site {name!r}",
-                    "Keep that name and change `label`, or start with another data folder.",
-                )
+        with located(self.path):
+            require_name(self.site, name)
 
 
-def _outbox(site: Site, data_dir: Path) -> "Outbox | None":
+def require_name(site: Site, name: str) -> None:
+    if site.name != name:
+        raise SiteError(
+            ("name",),
+            f"the data folder holds the records of the site {name!r}",
+            "Keep that name and change `label`, or start with another data folder.",
+        )
+
+
+def outbox_of(site: Site, data_dir: Path) -> "Outbox | None":
     if site.influxdb is None:
         return None
     # InfluxDB's client takes a third of the time to start.

@@ -36,14 +36,7 @@ class Averager:
         time_s = cycle.status.time_s
         done: list[Interval] = []
         if self._held is not None and time_s - self._held[0].status.time_s <= self.hold_s:
-            start_s = max(self._held[0].status.time_s, self._counted_s)
-            while start_s < time_s:
-                self._open = self._open or _Sums(start_s // INTERVAL_S * INTERVAL_S)
-                self._counted_s = min(time_s, self._open.end_s)
-                self._open.add(*self._held, start_s, self._counted_s - start_s)
-                start_s = self._counted_s
-                if start_s == self._open.end_s:
-                    done += self._close()
+            done += self._count(*self._held, time_s)
         if self._open is not None and time_s >= self._open.end_s:
             done += self._close()
         # After a small step of the clock, time is not counted twice. After a large one, it must go on.
@@ -52,6 +45,22 @@ class Averager:
             self._counted_s = time_s
         fresh = (s for s in sensors if s.sampled_s is not None and time_s - s.sampled_s <= self.hold_s)
         self._held = cycle, tuple(fresh)
+        return done
+
+    def add_row(self, cycle: Cycle, seconds: float) -> list[Interval]:
+        """Take an imported cycle, which holds for as long as its row."""
+        done = self._close() if self._open and cycle.status.time_s >= self._open.end_s else []
+        return done + self._count(cycle, (), cycle.status.time_s + seconds)
+
+    def _count(self, cycle: Cycle, sensors: Iterable[SensorReading], until_s: float) -> list[Interval]:
+        done, start_s = [], max(cycle.status.time_s, self._counted_s)
+        while start_s < until_s:
+            self._open = self._open or _Sums(start_s // INTERVAL_S * INTERVAL_S)
+            self._counted_s = min(until_s, self._open.end_s)
+            self._open.add(cycle, sensors, start_s, self._counted_s - start_s)
+            start_s = self._counted_s
+            if start_s == self._open.end_s:
+                done += self._close()
         return done
 
     def so_far(self) -> Interval | None:

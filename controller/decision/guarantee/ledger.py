@@ -85,6 +85,28 @@ class Bookkeeper:
             accounts.append(account)
         return Ledger(now_s, tuple(accounts)), tuple(sorted(rated, key=lambda period: period.end_s))
 
+    def skip_to(self, ledger: Ledger, now_s: float) -> tuple[Ledger, tuple[RatedPeriod, ...]]:
+        """Pass over time that no record covers: it counts as exactly at the limit, and begins no period."""
+        accounts, rated = [], []
+        for account in ledger.accounts:
+            start_s, end_s = ledger.time_s, min(now_s, account.period.end_s)
+            if not account.gone_s(start_s):
+                accounts.append(self._open(account.group, now_s))
+                continue
+            if end_s > start_s:
+                energy_e = account.group.at_limit_kr.ravel() * account.group.counted_s(start_s, end_s)
+                account = account._replace(
+                    charged_e=account.charged_e + energy_e,
+                    heard_e=account.heard_e + energy_e,
+                    complete=False,
+                    unseen_s=account.unseen_s + end_s - start_s,
+                )
+            if now_s >= account.period.end_s:
+                rated.append(self._rate(account))
+                account = self._open(account.group, now_s)
+            accounts.append(account)
+        return Ledger(now_s, tuple(accounts)), tuple(rated)
+
     def energy_e(self, account: Account, correction: Correction | None, time_s: float) -> Floats | float:
         """What a correction adds to an account that is booked up to `time_s`."""
         if correction is None or not account.gone_s(time_s):

@@ -1,0 +1,1 @@
+"""Adds SCADA exports to a journal, rated as they were recorded."""
