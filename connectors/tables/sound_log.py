@@ -34,6 +34,7 @@ _BESIDE = {
     ),
     "marked": Wanted(("disturbed", "exclude", "excluded", "gestört"), required=False, flag=True),
     "audibility_db": Wanted(("audibility_db", "tonal_audibility", "audibility"), (-60, 60), required=False),
+    "modulation_db": Wanted(("modulation_db",), (0, 60), required=False),
 }
 _OF_THE_TURBINE = {
     "power_kw": Wanted(("power_kw",), required=False),
@@ -103,6 +104,7 @@ def read_sound(
         bands_db_nb=np.array([bands[hz] for hz in bands_hz]).reshape(len(bands_hz), len(unknown_n)).T,
         percentiles_db={n: values[key] for n, key in PERCENTILE_SIGNALS.items() if key in values},
         audibility_db_n=values.get("audibility_db"),
+        modulation_db_n=values.get("modulation_db"),
     )
     if needs_level and np.isnan(log.percentiles_db.get(percentile or 0, log.laeq_db_n)).all():
         raise InputError("holds no level between 0 and 140 dB", "Check its level's column.", report.files[0])

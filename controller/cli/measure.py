@@ -37,12 +37,18 @@ def receiver(
     sector: Annotated[str | None, Option(metavar="FROM-TO", help="Only wind from, say, 210-270.")] = None,
     mode: Annotated[str | None, Option(metavar="NAME", help="Only times in this mode.")] = None,
     by_stability: Annotated[bool, Option("--by-stability", help="Also split by stability.")] = False,
+    penalties: Annotated[
+        Literal["declared", "measured"] | None, Option(help="For tones; measured if the log has them.")
+    ] = None,
+    count_modulation: Annotated[
+        bool, Option("--count-modulation", help="Rate the log's modulation as an impulse penalty.")
+    ] = False,
 ) -> "Outcome":
     """The acceptance measurement at a house. The exit status is 1 if its limit is exceeded."""
     from controller.studies.measurement.receiver import measure_receiver
     from model.measurement.assessment import Selection
 
-    selection = Selection(period, sector_deg(sector), mode, by_stability)
+    selection = Selection(period, sector_deg(sector), mode, by_stability, penalties, count_modulation)
     with site_from(site_path) as site:
         return measure_receiver(site, at, sound or (), given.sources(site), selection, note)
 

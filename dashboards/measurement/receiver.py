@@ -15,7 +15,12 @@ from model.site.site import Site
 
 
 def render_receiver(
-    site: Site, receiver: Receiver, assessment: Assessment, read: Sequence[str], wording: Wording
+    site: Site,
+    receiver: Receiver,
+    assessment: Assessment,
+    has_tones: bool,
+    read: Sequence[str],
+    wording: Wording,
 ) -> str:
     used = assessment.used
     return render_page(
@@ -25,6 +30,7 @@ def render_receiver(
         site=site,
         receiver=receiver,
         assessment=assessment,
+        has_tones=has_tones,
         read=read,
         bins_plot=_bins_plot(site, assessment, wording),
         intervals_plot=level_over_wind(used.wind_ms_i, used.level_db_i, used.running_i, wording),

@@ -1,6 +1,7 @@
 """An acceptance measurement as a whole: which intervals count, what they show, and the verdict."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -30,6 +31,9 @@ class Selection:
     """Where the wind comes from, clockwise from the first bearing to the second."""
     mode: str | None = None
     by_stability: bool = False
+    penalties: Literal["declared", "measured"] | None = None
+    """The measured ones, if the log has any."""
+    count_modulation: bool = False
 
 
 @dataclass(frozen=True)

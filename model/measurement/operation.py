@@ -6,9 +6,10 @@ from typing import Any, Self
 import numpy as np
 
 from model.acoustics.farm import FarmAcoustics, Kind
-from model.acoustics.surcharges import penalty_db, surcharge_db
+from model.acoustics.surcharges import surcharge_db
 from model.arrays import Bools, Floats, Ints, to_energy
 from model.measurement.joining import RUNNING, STANDING, UNCLEAR, Timeline, settling_n
+from model.measurement.penalties import Penalties
 from model.records.recording import Recording
 from model.turbines import UNKNOWN, Turbines
 
@@ -76,11 +77,18 @@ def rows_within(recording: Recording, start_s: float, end_s: float) -> Recording
     return replace(recording, start_s=recording.start_s + first * recording.interval_s, **cut)
 
 
-def heard_at(acoustics: FarmAcoustics, farm: FarmRecord, r: int, kind: Kind = "plain") -> Operation:
+def heard_at(
+    acoustics: FarmAcoustics,
+    farm: FarmRecord,
+    r: int,
+    kind: Kind = "plain",
+    penalties: Penalties | None = None,
+) -> Operation:
     turbines, recording = acoustics.turbines, farm.recording
     silent_nt = farm.silent_nt(turbines)
     wind_ms_n = mean_of_known(recording.wind_ms_nt)
-    penalty_tm, surcharge_tm = _additions_tm(turbines)
+    penalty_ktm, k_n = (penalties or Penalties.declared(recording)).factors(turbines)
+    surcharge_tm = _surcharge_tm(turbines)
     loudest_tm = acoustics.loudest_tmr(kind)[..., r]
 
     unrestricted_nt = _energy_nt(acoustics, kind, farm, r, 0, np.ones(len(wind_ms_n), dtype=bool))
@@ -92,7 +100,7 @@ def heard_at(acoustics: FarmAcoustics, farm: FarmRecord, r: int, kind: Kind = "p
         used_n = share_nt.sum(axis=1) > 0
         energy_nt = share_nt * (_energy_nt(acoustics, kind, farm, r, m, used_n) if m else unrestricted_nt)
         forecast_nt += energy_nt
-        penalised_n += energy_nt @ penalty_tm[:, m]
+        penalised_n += np.vecdot(energy_nt, penalty_ktm[k_n, :, m])
         surcharged_n += energy_nt @ surcharge_tm[:, m]
         loudest_n += share_nt @ loudest_tm[:, m]
         known_nt += share_nt
@@ -133,15 +141,14 @@ def _energy_nt(
     return energy_nt
 
 
-def _additions_tm(turbines: Turbines) -> tuple[Floats, Floats]:
-    """Each mode's penalty and surcharge, as factors on its energy."""
+def _surcharge_tm(turbines: Turbines) -> Floats:
+    """As a factor on each mode's energy."""
     site = turbines.site
-    penalty_db_tm, surcharge_db_tm = np.zeros((2, len(site.turbines), turbines.stop))
+    surcharge_db_tm = np.zeros((len(site.turbines), turbines.stop))
     for t, turbine in enumerate(site.turbines):
         for m, mode in enumerate(site.type_of(turbine).modes):
-            penalty_db_tm[t, m] = penalty_db(site, mode)
             surcharge_db_tm[t, m] = surcharge_db(site, turbine, mode)
-    return to_energy(penalty_db_tm), to_energy(surcharge_db_tm)
+    return to_energy(surcharge_db_tm)
 
 
 def _partly_stood_nt(turbines: Turbines, farm: FarmRecord, silent_nt: Bools) -> Bools:

@@ -29,6 +29,8 @@ class SoundLog:
     """The A-weighted level that is exceeded for so many per cent of each interval, if the meter gives it."""
     audibility_db_n: Floats | None = None
     """By how much the strongest tone is above the threshold of audibility. NaN where it was not assessed."""
+    modulation_db_n: Floats | None = None
+    """The rated depth of the amplitude modulation. NaN where there is none."""
 
     @property
     def end_s(self) -> float:

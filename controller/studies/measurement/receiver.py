@@ -19,6 +19,7 @@ from model.measurement.acceptance import Evaluation, WindBin
 from model.measurement.assessment import Assessment, Selection, assess, clock_offset_h
 from model.measurement.observations import observe
 from model.measurement.operation import FarmRecord, Operation, heard_at
+from model.measurement.penalties import Penalties
 from model.measurement.percentiles import ten_minutes_of
 from model.measurement.sound_log import PERCENTILE_NAMES, SoundLog
 from model.measurement.survey import survey
@@ -48,13 +49,21 @@ def measure_receiver(
     if percentile and selection.by_stability:
         raise InputError("this rule's classes know no stability", "Leave it out.", "--by-stability")
     log = reader.sound(at, sound, finely=True, percentile=percentile)
+    log = _with_chosen_penalties(site, log, selection)
     log, notes = ten_minutes_of(log, percentile) if percentile else (log, [])
-    operation = heard_at(acoustics, farm, r)
+    # The rules that rate a percentile work their penalty out for each class of wind.
+    penalties = (
+        None
+        if percentile
+        else Penalties.measured(log, farm.recording, with_modulation=selection.count_modulation)
+    )
+    operation = heard_at(acoustics, farm, r, penalties=penalties)
     if selection.mode is not None:
         operation = operation.only_running_in(_in_mode_n(acoustics, farm, selection.mode))
     heard, dropped_s = observe(acoustics.turbines, farm, operation, log)
 
     notes += _doubts(acoustics, farm, operation, log)
+    notes += penalties.notes(log, operation.timeline) if penalties else []
     apart = log.end_s <= operation.timeline.start_s or log.time_s_n[0] >= operation.timeline.end_s
     if percentile:
         surveyed = survey(acoustics, r, heard, log, selection, dropped_s, [_APART] * bool(apart) + notes)
@@ -62,8 +71,23 @@ def measure_receiver(
     assessment = assess(acoustics, r, heard, selection, dropped_s, notes)
     if apart:
         assessment = replace(assessment, evaluation=replace(assessment.evaluation, bins=(), why_not=_APART))
-    render = partial(render_receiver, site, site.receivers[r], assessment, reader.lines)
+    render = partial(
+        render_receiver, site, site.receivers[r], assessment, log.audibility_db_n is not None, reader.lines
+    )
     return Outcome(_result(site, r, assessment), render, site, assessment.verdict.result == "exceeded")
+
+
+def _with_chosen_penalties(site: Site, log: SoundLog, selection: Selection) -> SoundLog:
+    remedy = "Give a log that `quietwind measure audio --log` has written."
+    if selection.count_modulation and site.standard.follows_wind:
+        raise InputError("this rule has no penalty for modulation", "Leave it out.", "--count-modulation")
+    if selection.count_modulation and log.modulation_db_n is None:
+        raise InputError("the log has no column modulation_db", remedy, "--count-modulation")
+    if selection.penalties == "measured" and site.standard.limits_emergence:
+        raise InputError("this rule has no penalty for tones", "Leave it out.", "--penalties")
+    if selection.penalties == "measured" and log.audibility_db_n is None:
+        raise InputError("the log has no column audibility_db", remedy, "--penalties")
+    return replace(log, audibility_db_n=None) if selection.penalties == "declared" else log
 
 
 def _doubts(acoustics: FarmAcoustics, farm: FarmRecord, operation: Operation, log: SoundLog) -> list[str]:
@@ -128,6 +152,6 @@ def _evaluation(site: Site, assessment: Assessment, evaluation: Evaluation) -> d
 def _bin(one: WindBin, rating_db: float) -> dict[str, object]:
     keys = (
         "wind_ms", "status", "operating_s", "background_s", "total_db", "background_db", "margin_db",
-        "farm_db", "forecast_db", "deviation_db",
+        "farm_db", "forecast_db", "deviation_db", "penalty_db",
     )  # fmt: skip
     return {key: getattr(one, key) for key in keys} | {"sd_db": one.farm_sd_db, "rating_db": rating_db}

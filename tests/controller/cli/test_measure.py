@@ -98,6 +98,36 @@ def test_receiver_says_when_the_background_drowns_the_farm(folder, recording, rn
     assert "background drowns the farm" in text
 
 
+def test_receiver_takes_measured_penalties_in_place_of_declared_ones(folder, recording, rng):
+    mill = DATA["turbine_types"]["mill"]
+    modes = [mode | {"tonal_db": 3, "impulse_db": 1} for mode in mill["modes"]]
+    receivers = [NORTH | {"night_limit_db": 55}, EAST]
+    write_site(
+        folder / "site.yaml",
+        DATA | {"turbine_types": {"mill": mill | {"modes": modes}}, "receivers": receivers},
+    )
+    wind_ms_n = recording.wind_ms_nt.mean(axis=1)
+    # No tone in light wind, none looked for around 8 m/s, and above that one that DIN 45681 gives 5 dB.
+    audibility_db_n = np.select([wind_ms_n < 7, wind_ms_n > 9], ["-10", "10"], "")
+    log = sound_log(SITE, recording, "north", rng)
+    write_sound(folder / "log.csv", log, audibility_db=audibility_db_n, modulation_db=6.5 + 0 * wind_ms_n)
+    write_scada(folder / "scada.csv", SITE, recording)
+    line = "receiver site.yaml --at north --sound log.csv --scada scada.csv"
+    for options, expected_db, said in (
+        ("--penalties declared", [4, 4, 4], "not in the rating"),
+        ("", [1, 4, 6], "also heard while the farm stands"),
+        # Halfway from 3 dB at a depth of 3 to 5 dB at 10.
+        ("--count-modulation", [4, 7, 9], "an impulse penalty of up to 4.0 dB"),
+    ):
+        result, _ = measure(f"{line} {options}")
+        bins = [one for one in result["bins"] if one["wind_ms"] in (6, 8, 11)]
+        assert [one["rating_db"] - one["farm_db"] for one in bins] == pytest.approx(expected_db, abs=0.01)
+        assert any(said in note for note in result["notes"])
+    write_sound(folder / "log.csv", log)
+    with pytest.raises(InputError, match="no column audibility_db"):
+        measure(f"{line} --penalties measured")
+
+
 def test_receiver_filters_by_mode(folder, recording, rng):
     # Above 10 m/s `soft` is 3 dB quieter on paper. Here the turbines report it and stay as loud as ever.
     mode_nt = np.outer(recording.time_s_n > recording.start_s + 10 * 86400, [1, 1])
