@@ -36,7 +36,7 @@ class Forecast:
 
     def loads(self) -> list[Loads]:
         acoustics, scenario, phases = self.acoustics, self.scenario, self.phases
-        group = acoustics.criteria().by_name[self.period]
+        group = acoustics.criteria().by_time_of_day(self.period)
         if isinstance(group, WindGroup):
             return wind_loads(acoustics, group, scenario, self.day)
         noon = datetime.combine(self.day, time(12), acoustics.site.zone) if self.day else None

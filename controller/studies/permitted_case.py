@@ -39,7 +39,7 @@ def permitted_case(
         return replace(scenario, mode_t=mode_it[0])
     wind_it = np.array([case.hub_wind_ms_t(acoustics.turbines) for case in cases])
     yaw_i1 = np.array([[case.yaw_deg] for case in cases])
-    group = criteria.by_name[period]
+    group = criteria.by_time_of_day(period)
     allowed_kr = group.allowed_kr
     if isinstance(group, WindGroup):
         allowed_kr = _allowed_kir(acoustics, group, wind_it, yaw_i1, day)

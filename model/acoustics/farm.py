@@ -123,6 +123,7 @@ class FarmAcoustics:
         return self.site.standard.bind(
             use or self.site.rules.corrections.use,
             lambda kind, period, wind_10m_ms: self.neighbours_tr(kind, period, wind_10m_ms).sum(axis=-2),
+            lambda kind: self.loudest_tmr(kind).max(axis=1).sum(axis=0),
             enforced_only,
         )
 

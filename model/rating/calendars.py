@@ -11,8 +11,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from model.arrays import Bools, Floats
+from model.phrase import Phrase
 
 HOUR_S = 3600.0
+DAY_S = 24 * HOUR_S
 DAY_MINUTES = 24 * 60
 _DAY = timedelta(days=1)
 
@@ -63,6 +65,15 @@ class Nights:
         evening, last = (self._evening(float(instant_s)) for instant_s in (time_s.min(), time_s.max()))
         return within([self.night_from(evening + n * _DAY) for n in range((last - evening).days + 1)], time_s)
 
+    def hours(self, by_day: bool = False) -> "DailyHours":
+        """The nights, or else the days between them."""
+
+        def spans_from(evening: date) -> list[Period]:
+            night = self.night_from(evening)
+            return [Period(night.end_s, self.night_from(evening + _DAY).start_s) if by_day else night]
+
+        return DailyHours(self.zone, spans_from)
+
     def _evening(self, time_s: float) -> date:
         day = datetime.fromtimestamp(time_s, self.zone).date() + _DAY
         while min(instants(self.zone, day, self.minutes[0])) > time_s:
@@ -82,13 +93,15 @@ class DailyHours:
         many = isinstance(start_s, np.ndarray)
         first_s, last_s = (np.min(start_s), np.max(end_s)) if many else (start_s, end_s)
         if first_s < self._edges_s[0] or last_s > self._edges_s[-1]:
-            self._tabulate(float(first_s), float(last_s) + 31 * 24 * HOUR_S)
+            # Around New Year two years are asked for in turn, so the table keeps the recent past.
+            known_s = self._edges_s[0] if first_s - self._edges_s[0] < 800 * DAY_S else first_s
+            self._tabulate(float(min(first_s, known_s)), float(last_s) + 31 * DAY_S)
         return np.interp(end_s, self._edges_s, self._sums_s) - np.interp(start_s, self._edges_s, self._sums_s)
 
     def _tabulate(self, first_s: float, last_s: float) -> None:
         first, last = (datetime.fromtimestamp(time_s, self._zone).date() for time_s in (first_s, last_s))
         spans = [
-            span for n in range(-1, (last - first).days + 1) for span in self._spans_from(first + n * _DAY)
+            span for n in range(-2, (last - first).days + 1) for span in self._spans_from(first + n * _DAY)
         ]
         self._edges_s = np.clip([first_s, *np.ravel(spans), last_s], first_s, last_s)
         inside = np.arange(len(self._edges_s) - 1) % 2
@@ -106,6 +119,8 @@ class Calendar(ABC):
     """The length of a whole period when the clocks do not change."""
     counted: DailyHours | None = None
     """Where only a part of each period counts, such as the nights of a year."""
+    yearly = False
+    """Whether a period is too long to keep the fallback in reserve for all of it."""
 
     @abstractmethod
     def period_at(self, time_s: float) -> Period:
@@ -146,6 +161,27 @@ class EachDay(Calendar):
         dawn_s = self._nights.night_at(time_s).end_s
         dusk_s = self._nights.night_ahead(dawn_s).start_s
         return Period(dawn_s, dusk_s) if dawn_s < dusk_s else self.period_at(dawn_s)
+
+
+class EachYear(Calendar):
+    """The calendar year on the site's clock."""
+
+    yearly, shortest_s = True, 365 * DAY_S
+
+    def __init__(
+        self, name: str, title: Phrase, zone: ZoneInfo, counted: DailyHours | None, night: bool
+    ) -> None:
+        self.name, self.title, self.counted, self.night, self._zone = name, title, counted, night, zone
+        self.span = Period(-inf, inf)
+        """A study's files. A year that they cover in part is cut to them, and rated as if it were whole."""
+
+    def period_at(self, time_s: float) -> Period:
+        time_s = max(time_s, self.span.start_s)
+        year = datetime.fromtimestamp(time_s, self._zone).year
+        start_s, end_s = (instants(self._zone, date(each, 1, 1), 0)[0] for each in (year, year + 1))
+        if time_s >= self.span.end_s:
+            return Period(max(start_s, self.span.end_s), end_s)
+        return Period(max(start_s, self.span.start_s), min(end_s, self.span.end_s))
 
 
 class ByTheClock(Calendar):

@@ -14,7 +14,7 @@ import numpy as np
 
 from model.arrays import Floats, to_db, to_energy
 from model.errors import SiteError
-from model.rating.calendars import Calendar, DailyHours, Period
+from model.rating.calendars import Calendar, DailyHours, EachYear, Period
 from model.rating.kinds import Kind, TimeOfDay
 from model.rating.rated_period import RatedLevel, RatedPeriod
 
@@ -54,6 +54,8 @@ class Criterion:
     """The stated prior load, which is a rating level already."""
     surcharges_db: Mapping[DailyHours, float] = field(default_factory=dict)
     """What is added to the level in certain hours. They do not overlap, and the calendar counts them."""
+    only_if_it_binds: bool = False
+    """It is enforced only where the farm, at its loudest throughout, would exceed it."""
 
     @property
     def lowest_db(self) -> float:
@@ -71,6 +73,8 @@ class Judging:
     """What rounding lets pass."""
     neighbours: Neighbours
     zone: ZoneInfo
+    loudest: Callable[[Kind], Floats]
+    """The most energy that the farm can cause at each receiver."""
 
     def allowed(self, limit_db: Floats, against: Floats) -> Floats:
         """The highest mean energy that the farm may cause beside what else is held against a limit."""
@@ -91,7 +95,6 @@ class CriterionGroup:
         self.calendar = calendar = criteria[0].calendar
         self.name, self.period_at = calendar.name, calendar.period_at
         self.time_of_day: TimeOfDay = "night" if calendar.night else "day"
-        self.enforced = any(criterion.enforced for criterion in criteria)
         self.farm_alone_r = np.array([c.farm_limit_db is not None for c in criteria])
         limits_db = (c.limit_db if c.farm_limit_db is None else c.farm_limit_db for c in criteria)
         self.limits_db = [None if limit_db is None else float(limit_db) for limit_db in limits_db]
@@ -111,6 +114,14 @@ class CriterionGroup:
         """The highest mean energy that the farm may cause. Infinite where there is no limit."""
         self.at_limit_kr = np.where(limit_db_r < np.inf, np.maximum(to_energy(limit_db_r) - against_kr, 0), 0)
         """The mean energy that puts each receiver exactly at its limit. Zero where there is none."""
+        self.enforced = any(c.enforced and not c.only_if_it_binds for c in criteria) or (
+            any(c.enforced for c in criteria) and self._can_bind()
+        )
+
+    def _can_bind(self) -> bool:
+        kinds, weight_r = self.judging.enforced_kinds, self.steady_weight_r()
+        loudest_kr = np.array([self.judging.loudest(kind) for kind in kinds]) * weight_r
+        return bool((loudest_kr > self.allowed_kr[: len(kinds)]).any())
 
     def counted_s(self, start_s: Any, end_s: Any) -> Any:
         """The seconds of a span within one period that count at all. A whole period's are its divisor."""
@@ -132,7 +143,7 @@ class CriterionGroup:
         if not (self._extra_weights and self.calendar.shortest_s):
             return np.ones(len(self.criteria))
         period = period or self.period_at(_SUNDAY_NOON.replace(tzinfo=self.judging.zone).timestamp())
-        return self.weighted_s(*period) / self.counted_s(*period)
+        return self.weighted_s(*period) / (self.counted_s(*period) or 1)
 
     def prior_kr(self, period: Period | None = None) -> Floats:
         """The stated prior load and the neighbours, which run through the hours with a surcharge too."""
@@ -173,6 +184,17 @@ class Criteria:
             for name in dict.fromkeys(criterion.calendar.name for criterion in criteria)
         }
         self.enforced = tuple(group for group in self if group.enforced)
+        self.years = tuple(group for group in self if group.calendar.yearly)
+
+    def by_time_of_day(self, time_of_day: TimeOfDay) -> CriterionGroup:
+        """The group that limits the night or the day. A standard lists it before any that is only logged."""
+        return next(group for group in self.by_name.values() if group.time_of_day == time_of_day)
+
+    def cut_to(self, span: Period) -> None:
+        """For a study: rate a year that its files cover in part as if that part were the whole period."""
+        for group in self.years:
+            assert isinstance(group.calendar, EachYear)
+            group.calendar.span = span
 
     def __iter__(self) -> Iterator[CriterionGroup]:
         return (group for group in self.by_name.values() if group.calendar.shortest_s)

@@ -23,7 +23,10 @@ class RatedPeriod:
     start_s: float
     end_s: float
     kind: str
-    """The name of its calendar: `night` for a clock hour of the night or a whole one, `day` for a day."""
+    """The name of its calendar: `night` for a clock hour of the night or a whole one, `day` for a day.
+
+    A calendar year is `year_night` or `year_day` under the LSV, and `lnight` or `lden` in the Netherlands.
+    """
     complete: bool
     """False if the service did not see all of it."""
     unseen_s: float

@@ -1,7 +1,7 @@
 """What every standard has: the site-file keys that all of them share, its words, and its criteria."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from math import inf
 from typing import Annotated, Literal, NamedTuple
@@ -13,7 +13,7 @@ from pydantic import Field
 from model.arrays import Floats
 from model.clocks import Span
 from model.phrase import Phrase
-from model.rating.calendars import Calendar, EachDay, Nights
+from model.rating.calendars import Calendar, DailyHours, EachDay, EachNight, Nights
 from model.rating.criterion import Criteria, Criterion, CriterionGroup, Judging, Neighbours
 from model.rating.kinds import ENFORCED, Kind
 from model.rating.rated_period import RatedPeriod
@@ -72,10 +72,14 @@ class Standard(ABC):
     """When its night begins and ends, in minutes after midnight."""
     limit_keys: tuple[str, ...] = ()
     """Its own keys that give a receiver a limit."""
+    needs_limit = True
+    """Whether a receiver has no limit unless the site file gives it one."""
     isophones_db: Sequence[int] = range(35, 60, 5)
     """Around its usual limits."""
     long_term = False
     """Whether the law limits the mean over all of a year's winds, and not the level in the loudest."""
+    yearly = False
+    """Whether its enforced periods are calendar years."""
     follows_wind = False
     """Whether its limits depend on the wind. Then a mode table holds them, and the verdict is by class."""
     limits_emergence = False
@@ -123,7 +127,13 @@ class Standard(ABC):
         """What `check` says of the way in which the site file uses the standard."""
         return iter(())
 
-    def bind(self, use: str, neighbours: Neighbours, enforced_only: bool) -> Criteria:
+    def emission_hours(self) -> dict[Phrase, DailyHours]:
+        """The parts of the day for which an operator must state each turbine's yearly mean sound power."""
+        return {}
+
+    def bind(
+        self, use: str, neighbours: Neighbours, loudest: Callable[[Kind], Floats], enforced_only: bool
+    ) -> Criteria:
         """The criteria for the kinds of level that `corrections.use` enforces, and else the logged ones."""
         logged: tuple[Kind, ...] = () if enforced_only else ("permit", "expected")
         judging = Judging(
@@ -132,15 +142,19 @@ class Standard(ABC):
             slack_db=self.slack_db,
             neighbours=neighbours,
             zone=self.zone,
+            loudest=loudest,
         )
         return Criteria(list(self.criteria()), judging, self.group)
 
     def night_and_day(
-        self, night: Calendar, limits_db: Sequence[tuple[float | None, float | None]]
+        self,
+        night: Calendar,
+        limits_db: Sequence[tuple[float | None, float | None]],
+        day: Calendar | None = None,
     ) -> Iterator[Criterion]:
         """The usual pair: the night is enforced and the day rated. `limits_db` are (day, night) by receiver,
         and give way to a receiver's own keys."""
-        day = EachDay(self.nights)
+        day = day or EachDay(self.nights)
         for receiver, (day_db, night_db) in zip(self.receivers, limits_db, strict=True):
             night_db = night_db if receiver.night_limit_db is None else receiver.night_limit_db
             day_db = day_db if receiver.day_limit_db is None else receiver.day_limit_db
@@ -148,3 +162,10 @@ class Standard(ABC):
                 receiver.name, night, True, night_db, receiver.farm_limit_db, receiver.night_prior_load_db
             )
             yield Criterion(receiver.name, day, False, day_db, None, receiver.day_prior_load_db)
+
+    def without_limits(self) -> Iterator[Criterion]:
+        """Where only the year is limited, each night and each day is still rated for the record."""
+        night, day = EachNight(self.nights), EachDay(self.nights)
+        for receiver in self.receivers:
+            yield Criterion(receiver.name, night, False, None, None, receiver.night_prior_load_db)
+            yield Criterion(receiver.name, day, False, None, None, receiver.day_prior_load_db)

@@ -21,6 +21,8 @@ class Control(Section):
     """The longest that a turbine takes to follow a command."""
     watchdog_s: float | None = Field(None, gt=0, le=3600)
     """A turbine takes its `fallback_mode` once the heartbeat has been missing this long."""
+    repair_days: float = Field(7, gt=0, le=366)
+    """Under a yearly limit: a dead service is back within this time, for which the fallback is reserved."""
     idle_kw: float | None = None
     """At or below this power a turbine counts as silent. Unset, power alone never shows silence."""
     assumed_mode: Name | None = None

@@ -9,6 +9,7 @@ from model.rating.standards import STANDARDS, StandardRules
 from model.section import NonNegative, Positive, Section
 from model.site.given_paths import Attenuations
 from model.site.mode_table import ModeTable
+from model.site.wind_climate import WindClimate
 
 Term = Literal["directivity", "refraction", "stability"]
 _Porosity = Annotated[float, Field(ge=0, le=1)]
@@ -84,6 +85,8 @@ class Rules(StandardRules):
     """A turbine is left out at a receiver if at its loudest it is more than this under the limit."""
     mode_table: ModeTable | None = None
     """The permit's modes by time, season, wind and direction. Nothing lifts them."""
+    wind_climate: WindClimate | None = None
+    """For a yearly limit: the wind to expect at the hubs. By default a scale of 8 m/s and a shape of 2."""
 
     @field_validator("standard")
     @classmethod
@@ -99,6 +102,16 @@ class Rules(StandardRules):
         if table and standard and standard.follows_wind and "wind" not in table.model_fields_set:
             return table.model_copy(update={"wind": "standardised_10m"})
         return table
+
+    @model_validator(mode="after")
+    def _period_fits_the_standard(self) -> Self:
+        if self.period and self.standard != "lsv" and (self.standard, self.period) != ("netherlands", "year"):
+            raise SiteError(
+                ("period",),
+                f"{self.standard} has its own rating period",
+                "Remove the key: only lsv has a choice of period.",
+            )
+        return self
 
     @model_validator(mode="after")
     def _keys_fit_the_method(self) -> Self:

@@ -99,7 +99,14 @@ def _check_limit(site: "Site", index: int, receiver: Receiver) -> None:
             f"under {site.rules.standard} no limit follows the wind",
             "Set rules.standard to france or etsu, or remove the curves.",
         )
-    if all(getattr(receiver, key) in (None, ()) for key in keys):
+    for key in ("lden_limit_db", "lnight_limit_db") if site.rules.standard != "netherlands" else ():
+        if getattr(receiver, key) is not None:
+            raise SiteError(
+                ("receivers", index, key),
+                f"{site.rules.standard} has no use for {key}",
+                "Set rules.standard to netherlands, or remove the key.",
+            )
+    if site.standard.needs_limit and all(getattr(receiver, key) in (None, ()) for key in keys):
         raise SiteError(
             ("receivers", index),
             f"{receiver.name} has no night limit under {site.rules.standard}",

@@ -1,10 +1,12 @@
-"""Switzerland's Noise Abatement Ordinance (LSV): the mean of the whole night, with the constants K1 to K3."""
+"""Switzerland's Noise Abatement Ordinance (LSV): the mean of a year's nights or of each, with K1 to K3."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Literal
+from zoneinfo import ZoneInfo
 
 from model.phrase import Phrase
-from model.rating.calendars import EachNight
+from model.rating.calendars import DAY_MINUTES, EachNight, EachYear
 from model.rating.criterion import Criterion
 from model.rating.standard import Penalty, ReceiverKeys, RuleKeys, Standard, Words
 from model.section import Section
@@ -33,6 +35,8 @@ class LsvRating(Section):
 class Rules(RuleKeys):
     lsv: LsvRating = LsvRating()
     """The rating under `lsv`."""
+    period: Literal["night", "year"] | None = None
+    """Under `lsv`: `year` holds the mean of the calendar year, as the law does. Without it, each night."""
 
 
 class Receiver(ReceiverKeys):
@@ -56,12 +60,30 @@ class Lsv(Standard):
         limit=Phrase("Exposure limit"),
     )
 
+    def __init__(self, rules: Rules, receivers: Sequence[Receiver], zone: ZoneInfo) -> None:
+        super().__init__(rules, receivers, zone)
+        self.yearly = rules.period == "year"
+        if self.yearly:
+            rule = Phrase("Swiss Noise Abatement Ordinance (LSV): the energy mean of the calendar year")
+            self.words = self.words._replace(rule=rule, period="year", each_period="calendar year")
+
     def criteria(self) -> Iterator[Criterion]:
         by_level = _LIMITS_DB[self.rules.lsv.values]
         limits_db = [
             by_level.get(receiver.sensitivity_level or "", (None, None)) for receiver in self.receivers
         ]
-        return self.night_and_day(EachNight(self.nights), limits_db)
+        if not self.yearly:
+            yield from self.night_and_day(EachNight(self.nights), limits_db)
+            return
+        nights, zone = self.nights, self.zone
+        night = EachYear("year_night", Phrase("Nights of the year"), zone, nights.hours(), night=True)
+        day = EachYear("year_day", Phrase("Days of the year"), zone, nights.hours(by_day=True), night=False)
+        for criterion in self.night_and_day(night, limits_db, day):
+            if criterion.calendar is night:
+                yield criterion
+            elif nights.length_minutes < DAY_MINUTES:
+                yield replace(criterion, enforced=True, only_if_it_binds=True)
+        yield from self.without_limits()
 
     def penalty_db(self, tonal_db: float, impulse_db: float) -> float:
         """K1 + K2 + K3, where a mode's own penalties can raise K2 and K3."""
