@@ -1,12 +1,14 @@
 """Whether the permit was kept, and why not. The page, the API, the reports and the replay all ask here."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import groupby
 from typing import Any, Literal, get_args
 
+from model.rating.rated_period import RatedPeriod
 from model.rating.wind_classes import WindClass
+from model.records.audit import Audit
 from model.records.evidence import Evidence
 from model.records.night import Night, is_assumed
 from model.records.replay import ReplayResult
@@ -20,6 +22,7 @@ Cause = Literal[
     "no_records",  # no turbine was read in any of the nights
     "incomplete",  # part of the time was not seen or not rated
     "running",  # the span has not ended
+    "year_running",  # only the whole year is limited, and it is not rated within the span
     "assumed",  # for a time a turbine's level was assumed
     "mode_unknown",  # for a time the mode was not known while the permit restricted it
     "class_undecided",  # an interval is above its limit, and its class of wind has no verdict
@@ -51,7 +54,7 @@ class Verdict:
             return "exceeded"
         if "no_records" in self.causes:
             return "missing"
-        if {"incomplete", "running", "class_undecided"} & {*self.causes}:
+        if {"incomplete", "running", "year_running", "class_undecided"} & {*self.causes}:
             return "incomplete"
         return "assumed" if "assumed" in self.causes else "held"
 
@@ -82,20 +85,49 @@ def judge(
         "mode_unknown": bool(recorded) and unknown_mode_s > 0,
         "class_undecided": any(one.finding == "undecided" for one in classes),
     }
-    return Verdict(tuple(cause for cause in get_args(Cause) if found[cause]))
+    return _verdict(found)
+
+
+def _verdict(found: Mapping[Cause, bool]) -> Verdict:
+    return Verdict(tuple(cause for cause in get_args(Cause) if found.get(cause)))
+
+
+def judge_years(periods: Sequence[RatedPeriod], audit: Audit) -> Verdict:
+    exceeded = [period for period in periods if any(level.exceeded for level in period.levels)]
+    return _verdict(
+        {
+            "over_limit": not all(map(is_assumed, exceeded)),
+            "over_limit_assumed": any(map(is_assumed, exceeded)),
+            "above_permitted": audit.above_permitted_s > 0,
+            "incomplete": not all(period.complete for period in periods),
+            "assumed": any(period.unseen_s > 0 for period in periods),
+            "mode_unknown": audit.unproven_s > 0,
+        }
+    )
 
 
 def judge_journal(evidence: Evidence) -> Verdict:
-    return judge(
+    year = evidence.year
+    if year and year.periods and evidence.scope.kind == "year":
+        return judge_years(year.periods, evidence.audit)
+    verdict = judge(
         [night if night.end_s <= evidence.made_s else _so_far(night) for night in evidence.nights],
         running=evidence.provisional,
         above_permitted_s=evidence.audit.above_permitted_s,
         unknown_mode_s=evidence.audit.unproven_s,
         classes=evidence.classes or (),
     )
+    if year is None:
+        return verdict
+    found: dict[Cause, bool] = dict.fromkeys([*verdict.causes, "year_running"], True)
+    if year.course and any(budget.exceeded for budget in year.course[-1].budgets):
+        found["over_limit_assumed" if year.course[-1].unseen_s else "over_limit"] = True
+    return _verdict(found)
 
 
 def judge_replay(site: Site, result: ReplayResult) -> Verdict:
+    if result.years:
+        return judge_years([*result.periods, *result.days], result.audit)
     nights = replayed_nights(site, result)
     # A simulation claims nothing about the time outside its files, so a night that they cut has no gap.
     return judge(
@@ -112,7 +144,7 @@ def replayed_classes(site: Site, result: ReplayResult) -> list[WindClass]:
 
 def replayed_nights(site: Site, result: ReplayResult) -> list[Night]:
     calendar = site.nights
-    by_night = groupby(result.periods, lambda period: calendar.night_at(period.start_s))
+    by_night = groupby(() if result.years else result.periods, lambda period: calendar.night_at(period.start_s))
     return [
         Night(datetime.fromtimestamp(start_s, site.zone).date(), start_s, end_s, tuple(own), recorded=True)
         for (start_s, end_s), own in by_night

@@ -13,6 +13,7 @@ from model.records.cycle import Cycle, SensorBatch
 from model.records.decision import Delivery
 from model.records.energy import OtherLoss
 from model.records.interval import Interval
+from model.records.year import YEAR_KINDS, YearStanding
 from model.site.site import Site
 
 Fields = Mapping[str, str | float | None]
@@ -25,6 +26,10 @@ _TURBINE = (
     "other_loss_kw",
 )  # fmt: skip
 _BREACH = ("mode", "permitted", "proof", "line", "condition", "wind_ms", "direction_deg", "power_kw")
+_BUDGET = (
+    "limit_db", "so_far_db", "used", "expected_used", "exceeded", "forecast_db", "forecast_low_db",
+    "forecast_high_db", "decibel_mwh", "decibel_money",
+)  # fmt: skip
 _RECEIVER = ("permit_db", "expected_db", "limit_db", "period_db", "budget_used", "budget_reserved")
 
 
@@ -52,6 +57,12 @@ def _points(entry: Entry, site: Site) -> Iterator[_Point]:
             yield from _cycle(record, entry)
         case RatedPeriod():
             yield from _period(record)
+        case YearStanding():
+            shared = _pick(record, "complete", "unseen_s", "wind_factor", "source")
+            for budget in record.budgets:
+                fields = _pick(budget, *_BUDGET) | shared
+                fields["days_to_stop"] = budget.stop_s and (budget.stop_s - record.time_s) / 86400
+                yield "year_budget", {"receiver": budget.receiver, "kind": budget.kind}, record.time_s, fields
         case Interval():
             yield from _interval(record)
         case Delivery():
@@ -109,12 +120,11 @@ def _period(period: RatedPeriod) -> Iterator[_Point]:
         fields = _pick(level, "permit_db", "expected_db", "rated_db", "limit_db", "exceeded") | shared
         if level.limit_db is not None and level.rated_db is not None:
             fields["margin_db"] = level.limit_db - level.rated_db
-        yield (
-            "hour" if period.kind == "night" else "day",
-            {"receiver": level.receiver},
-            period.start_s,
-            fields,
-        )
+        if period.kind in YEAR_KINDS:
+            yield "year", {"receiver": level.receiver, "kind": period.kind}, period.start_s, fields
+        else:
+            measurement = "hour" if period.kind == "night" else "day"
+            yield measurement, {"receiver": level.receiver}, period.start_s, fields
 
 
 def _pick(record: object, *names: str) -> dict[str, str | float | None]:

@@ -21,10 +21,12 @@ from model.records.cycle import Cycle, SensorBatch
 from model.records.decision import Delivery
 from model.records.imported import ImportedFile
 from model.records.interval import Interval
+from model.records.year import YearStanding
 
 Record = (
     SiteVersion | Cycle | SensorBatch | Interval | RatedPeriod
     | Delivery | AlarmEvent | Acknowledgement | OverrideEvent | Note | Complaint | ImportedFile
+    | YearStanding
 )  # fmt: skip
 
 TYPES: dict[str, type] = {
@@ -40,11 +42,12 @@ TYPES: dict[str, type] = {
     "note": Note,
     "complaint": Complaint,
     "import": ImportedFile,
+    "year": YearStanding,
 }
 KINDS = {record_type: kind for kind, record_type in TYPES.items()}
 
 # The others are few, and stay plain JSON that any SQLite client shows.
-_DEFLATED = frozenset({"site", "sensors", "interval"})
+_DEFLATED = frozenset({"site", "sensors", "interval", "year"})
 
 DAMAGE = (sqlite3.DatabaseError, zlib.error, ValueError, IndexError, TypeError)
 """What reading a damaged record can raise."""

@@ -7,7 +7,7 @@ from fastapi import APIRouter, FastAPI, Request
 from fastapi.responses import JSONResponse
 
 from connectors.journal.writer import JournalError
-from controller.api import actions, complaints, history, metrics, page, status, summary
+from controller.api import actions, complaints, history, metrics, page, status, summary, year
 from controller.api.access import Access, ReadGuard
 from controller.api.body_limit import BodyLimit
 from controller.service.service import Service
@@ -16,6 +16,7 @@ from model.errors import InputError
 ROUTERS: list[APIRouter] = [
     status.router,
     summary.router,
+    year.router,
     history.router,
     actions.router,
     complaints.router,

@@ -48,7 +48,7 @@ _HISTORY: dict[Listing, tuple[str, Callable[[Tables, float, float], Iterable[row
 async def hours(
     service: CurrentService,
     asked: TimeRange,
-    kind: Annotated[Literal["night", "day"], Query(description="Which periods.")] = "night",
+    kind: Annotated[rows.PeriodKind, Query(description="Which periods.")] = "night",
     name: Name = None,
     form: Format = "json",
 ) -> Response:

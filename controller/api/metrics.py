@@ -36,6 +36,12 @@ _RECEIVER = (
     ("budget_used_ratio", "budget_used", "The share of the period's budget that is spent."),
     ("budget_reserved_ratio", "budget_reserved", "The guarantee's sum as a share of the budget."),
 )
+_YEAR = (
+    ("used_ratio", "used", "The share of the year's budget that is spent."),
+    ("expected_used_ratio", "expected_used", "The share that the wind climate expects by now."),
+    ("forecast_decibels", "forecast_db", "The level that is forecast for the year's end."),
+    ("stop_timestamp_seconds", "stop_s", "When a windy rest of the year would need a stop."),
+)
 
 
 @router.get("/metrics", tags=["live"], summary="Metrics for Prometheus", response_class=PlainTextResponse)
@@ -55,6 +61,10 @@ class _Site(Collector):
         yield from self._surroundings()
         if status := self._service.status:
             yield from self._cycle(status)
+        if year := self._service.runner.year:
+            for name, field, about in _YEAR:
+                values = [((each.receiver, each.kind), getattr(each, field)) for each in year.budgets]
+                yield self._gauge(f"year_{name}", about, ["receiver", "kind"], values)
 
     def _health(self) -> Iterator[Metric]:
         health = self._service.health()

@@ -76,6 +76,7 @@ def live(service: CurrentService) -> Response:
         status=status,
         health=health,
         night=night,
+        year=service.runner.year,
         alarms=service.alarms,
         overrides=service.overrides,
         undecided=service.runner.overrides.asked_after(status.time_s if status else now_s),

@@ -9,6 +9,8 @@ from model.records.audit import Finding, Proof
 from model.records.energy import OtherLoss
 from model.records.status import Reason
 
+PeriodKind = Literal["night", "day", "year_night", "year_day", "lnight", "lden"]
+
 
 class Row(BaseModel):
     model_config = ConfigDict(use_attribute_docstrings=True)
@@ -19,8 +21,8 @@ class HourRow(Row):
 
     start: str
     end: str
-    kind: Literal["night", "day"]
-    """Night periods are enforced. The day is only rated."""
+    kind: PeriodKind
+    """Night periods are enforced and the day only rated, unless the limits are yearly."""
     receiver: str
     label: str | None
     limit_db: float | None

@@ -66,7 +66,8 @@ def command(
     from connectors.tables.prices import read_prices
     from controller.studies.replay.outputs import replay_into, summary
     from controller.studies.replay.preparation import between
-    from controller.studies.replay.study import Options, Replay
+    from controller.studies.replay.study import Options
+    from controller.studies.replay.year import replay_of
     from model.iso_time import read_time
     from model.verdict import judge_replay
 
@@ -96,10 +97,10 @@ def command(
         options = Options(
             as_recorded, step, turbulence, mode_table, mast_series, ran_in=ran_in, prices=market
         )
-        replay = Replay(site, recording, options)
+        replay = replay_of(site, recording, options)
         console = Console(stderr=True)
         with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-            task = progress.add_task("Nights", total=len(replay.nights))
+            task = progress.add_task("Nights", total=replay.days)
             result = replay_into(out, site, replay, read, lambda: progress.advance(task))
     if as_json:
         print_json(summary(site, result))
@@ -146,11 +147,13 @@ def _permit_lines(site: "Site", result: "ReplayResult") -> list[str]:
 def _lines(site: "Site", result: "ReplayResult") -> list[str]:
     from dashboards.reports.classes import Classes
     from dashboards.reports.wording import Wording
+    from dashboards.reports.year import YearView
     from model.verdict import replayed_classes
 
     labels = {
         "unconstrained": "without limits",
         "fixed_plan": "best fixed plan",
+        "hindsight": "best in hindsight",
         "present_table": "present table",
         "table": "fixed table",
     }
@@ -158,16 +161,18 @@ def _lines(site: "Site", result: "ReplayResult") -> list[str]:
     if by_wind := site.standard.follows_wind:
         titles = {receiver.name: receiver.title for receiver in site.receivers}
         lines = list(Classes(replayed_classes(site, result), titles, Wording()).lines())
+    for year in result.years:
+        lines += YearView.of(site, year, Wording("en", site.zone)).lines()
     for key, mwh in result.energy_mwh.items():
         money = f"{result.money[key]:>14,.0f} {result.currency}" if result.money else ""
-        lines.append(f"  {labels.get(key, key):<16}{mwh:>12.1f} MWh{money}")
+        lines.append(f"  {labels.get(key, key):<18}{mwh:>12.1f} MWh{money}")
     if result.won_back is not None and result.won_back >= 0:
-        today = result.compared_with.replace("_", " ")
+        today = "plan that is best in hindsight" if result.compared_with == "hindsight" else result.compared_with.replace("_", " ")
         lines.append(f"Control wins back {result.won_back:.1%} of what the {today} loses.")
     if result.table_hours_exceeded is not None:
         what = "classes of wind" if by_wind else "rating periods"
         lines.append(f"The table exceeds {result.table_hours_exceeded} {what}.")
     if not result.as_recorded:
         changes = result.mode_changes / result.nights / len(result.mode_hours)
-        lines.append(f"{changes:.1f} mode changes per turbine and night.")
+        lines.append(f"{changes:.1f} mode changes per turbine and {'day' if result.years else 'night'}.")
     return lines

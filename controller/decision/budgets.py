@@ -13,14 +13,25 @@ from model.arrays import Floats, Ints
 from model.rating.calendars import Period
 from model.rating.criterion import CriterionGroup
 
+# 300 dB stands in for no limit, so that a share of it is a number.
+_NO_LIMIT = 1e30
+
 
 class Budgets:
-    def __init__(self, acoustics: FarmAcoustics, enforced_only: bool = False, use: str | None = None) -> None:
-        """`use` replaces the site's `corrections.use`."""
+    def __init__(
+        self,
+        acoustics: FarmAcoustics,
+        enforced_only: bool = False,
+        use: str | None = None,
+        span: Period | None = None,
+    ) -> None:
+        """`use` replaces the site's `corrections.use`. Years are cut to the `span` of a study's files."""
         self.acoustics, self.turbines, self.site = acoustics, acoustics.turbines, acoustics.site
-        self._arguments = acoustics, enforced_only, use
+        self._arguments = acoustics, enforced_only, use, span
         self.criteria = criteria = acoustics.criteria(enforced_only, use)
         criteria.require_room()
+        if span:
+            criteria.cut_to(span)
         self.groups = criteria.enforced if enforced_only else tuple(criteria)
         """The criteria, grouped by their calendar."""
         self.count = len(criteria.enforced_kinds) * len(criteria.receivers)
@@ -57,7 +68,7 @@ class Budgets:
 
     def allowance_e(self, group: CriterionGroup, period: Period) -> Floats:
         """What the farm may give in a whole period."""
-        return group.allowed_kr.ravel() * group.counted_s(*period)
+        return np.minimum(group.allowed_kr.ravel(), _NO_LIMIT) * (group.counted_s(*period) or 1)
 
     def weighted_s(self, group: CriterionGroup, start_s: Any, end_s: Any, enforced_only: bool = False) -> Any:
         """What a steady energy in a span is multiplied by. Instants may be arrays [..., 1]."""

@@ -11,7 +11,7 @@ from controller.decision.state import LastStep, State
 from controller.decision.turbines.profile import Profiles
 from model.arrays import Bools
 from model.permit.permit import NIGHT_CEILING
-from model.rating.calendars import HOUR_S
+from model.rating.calendars import DAY_S, HOUR_S
 from model.rating.rated_period import RatedPeriod
 from model.records.alarm import Fault
 from model.records.audit import PermitStatus
@@ -21,6 +21,8 @@ Lingering = tuple[Fault, float]
 
 # Bat and shadow controls stop and start a turbine many times in a row.
 _EXTERNAL_STOP_LINGER_S = 600.0
+# The outlook wavers with each spell of wind.
+_STOP_AHEAD_LINGER_S = 3 * DAY_S
 # What rounding can add to a sum that fits exactly.
 FULL = 1 + 1e-9
 
@@ -33,6 +35,7 @@ class Faults:
         """`state` is the one after the step, with the alarms from before it."""
         yield from self._of_periods(rated)
         yield from self._of_budgets(state, step)
+        yield from self._of_year(state)
         yield from self._of_turbines(state, step)
         yield from ((fault, 0.0) for fault in step.seen.snapshot.faults)
 
@@ -56,14 +59,31 @@ class Faults:
             yield Fault("past_unknown", "period", text), 0
         if step.reserved_c is None or step.reserved_c.max() <= FULL:
             return
+        # The sum of a year of nights is not worked out by day, and its alarms must last until dusk.
+        yearly_s = DAY_S * bool(self._budgets.criteria.years)
         for account in state.ledger.enforced:
             over_e = account.heard_e > self._budgets.allowance_e(account.group, account.period)
             for name in self._receivers(over_e[: self._budgets.count]):
                 text = f"{name} has had more than its limit allows for the whole of this period."
-                yield Fault("limit_exceeded", name, text, "critical"), 0
+                yield Fault("limit_exceeded", name, text, "critical"), yearly_s
         for name in self._receivers(step.reserved_c > FULL) if goes_by_the_sum(self._site) else ():
             text = f"The limit at {name} is at risk: in strong wind, no choice of modes is sure to hold it."
-            yield Fault("limit_at_risk", name, text, "critical"), self._profiles.exposure_s
+            if yearly_s:
+                text = f"The year's budget at {name} has no room left to run and still cover an outage."
+            yield Fault("limit_at_risk", name, text, "critical"), yearly_s or self._profiles.exposure_s
+
+    def _of_year(self, state: State) -> Iterator[Lingering]:
+        appraisal = state.year.appraisal
+        if appraisal is None or appraisal.stop_s_ge.min() == np.inf:
+            return
+        stop_s_r = appraisal.stop_s_ge.reshape(-1, len(self._site.receivers)).min(0)
+        for r in np.flatnonzero(stop_s_r < np.inf).tolist():
+            name, day = self._budgets.receiver_of(r), datetime.fromtimestamp(stop_s_r[r], self._site.zone)
+            text = (
+                f"If the rest of the year is windy, even the quietest modes use up the budget at {name}, and "
+                f"turbines must stand from about {day:%Y-%m-%d}."
+            )
+            yield Fault("stop_ahead", name, text), _STOP_AHEAD_LINGER_S
 
     def _of_turbines(self, state: State, step: LastStep) -> Iterator[Lingering]:
         turbines, stale_after_s = self._budgets.turbines, self._site.control.stale_after_s

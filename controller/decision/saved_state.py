@@ -65,14 +65,9 @@ def save_ledger(budgets: Budgets, ledger: Ledger) -> dict[str, Any]:
             account.group.name: {"period": account.period}
             | {key: by_kind(getattr(account, key)) for key in _TALLIES}
             | {key: getattr(account, key) for key in _COUNTS}
-<<<<<<< HEAD
             | {"wind_terms": np.asarray(account.wind_terms).tolist()}
-            for account in state.ledger.accounts
-            if account.gone_s(state.ledger.time_s)
-=======
             for account in ledger.accounts
             if account.gone_s(ledger.time_s)
->>>>>>> 06bca58 (Import SCADA exports into a journal)
         },
     }
 

@@ -5,15 +5,10 @@ import math
 import numpy as np
 
 from controller.decision.budgets import Budgets
-<<<<<<< HEAD
 from controller.decision.faults import FULL
-from controller.decision.guarantee.ledger import Account
+from controller.decision.guarantee.ledger import Account, Ledger
 from controller.decision.losses import losses
 from controller.decision.permit import Auditor
-=======
-from controller.decision.faults import FULL, above_permitted
-from controller.decision.guarantee.ledger import Account, Ledger
->>>>>>> 06bca58 (Import SCADA exports into a journal)
 from controller.decision.state import LastStep, State
 from controller.decision.turbines.profile import Profiles
 from controller.decision.turbines.state import TurbineState
@@ -30,6 +25,9 @@ def describe(budgets: Budgets, profiles: Profiles, auditor: Auditor, state: Stat
         raise ValueError("there is no status before the first step")
     night, shear = step.proposal.bounds.ceiling.dusk_s is None, step.seen.snapshot.shear
     account = shown_account(state.ledger, night)
+    if budgets.site.standard.follows_wind and not np.any(account.wind_terms):
+        terms = wind_terms(budgets.turbines, step.seen.wind_ms_t, step.seen.yaw_deg_t)
+        account = account._replace(wind_terms=terms)
     return Status(
         time_s=state.time_s,
         operation=budgets.site.control.operation,
@@ -40,15 +38,10 @@ def describe(budgets: Budgets, profiles: Profiles, auditor: Auditor, state: Stat
         fits=step.reserved_c is None or bool(step.reserved_c.max() <= FULL),
         shear=_known(shear.high),
         shear_source=shear.source,
-<<<<<<< HEAD
         turbines=_turbines(budgets, profiles, auditor, state, step),
-        receivers=_receivers(budgets, profiles, state, step, account),
-=======
-        turbines=_turbines(budgets, profiles, state, step),
         receivers=receiver_statuses(
             budgets, account, state.time_s, _energy_e(budgets, profiles, state, step), step.reserved_c
         ),
->>>>>>> 06bca58 (Import SCADA exports into a journal)
     )
 
 
@@ -64,27 +57,18 @@ def _energy_e(budgets: Budgets, profiles: Profiles, state: State, step: LastStep
     for t in step.seen.unseen:
         possible = state.turbines[t].possible_modes(profiles.each[t])
         energy_te[t] = budgets.loudest_tme[t, [m for m, until_s in possible if until_s > state.time_s]].max(0)
-<<<<<<< HEAD
-    # The limit is that of the period's wind so far, by which the period will be rated.
-    terms = account.wind_terms
-    if budgets.site.standard.follows_wind and not np.any(terms):
-        terms = wind_terms(budgets.turbines, step.seen.wind_ms_t, step.seen.yaw_deg_t)
-    wind = mean_wind(terms)
-    now = group.levels(energy_te.sum(0), period, wind)
-    gone_s = group.counted_s(state.time_s - account.gone_s(state.time_s), state.time_s)
-    so_far = group.levels(account.heard_e / gone_s, period, wind) if gone_s > 0 else now
-=======
     return energy_te.sum(0)
 
 
 def receiver_statuses(
     budgets: Budgets, account: Account, time_s: float, energy_e: Floats, reserved_c: Floats | None
 ) -> tuple[ReceiverStatus, ...]:
+    """The limit is that of the period's wind so far, by which the period will be rated."""
     group, period, count = account.group, account.period, len(budgets.criteria.receivers)
-    now = group.levels(energy_e, period)
+    wind = mean_wind(account.wind_terms)
+    now = group.levels(energy_e, period, wind)
     gone_s = group.counted_s(time_s - account.gone_s(time_s), time_s)
-    so_far = group.levels(account.heard_e / gone_s, period) if gone_s > 0 else now
->>>>>>> 06bca58 (Import SCADA exports into a journal)
+    so_far = group.levels(account.heard_e / gone_s, period, wind) if gone_s > 0 else now
 
     def by_receiver(share_c: Floats | None) -> list[float | None]:
         return (

@@ -15,6 +15,8 @@ from controller.decision.permit import Audited, Auditor
 from controller.decision.planning.fallback import fallbacks_of
 from controller.decision.planning.optimiser import Solver
 from controller.decision.planning.planner import Planner
+from controller.decision.planning.year.appraisal import Appraiser
+from controller.decision.planning.year.standing import standing_of
 from controller.decision.state import LastStep, State, after_copy, resumed
 from controller.decision.status import describe
 from controller.decision.turbines.ceiling import Ceiling, Ceilings
@@ -25,9 +27,11 @@ from controller.decision.turbines.state import TurbineState
 from controller.decision.turbines.transitions import track, watch
 from model.acoustics.farm import FarmAcoustics
 from model.permit.permit import Permit
+from model.rating.calendars import Period
 from model.records.decision import Decision
 from model.records.snapshot import Snapshot
 from model.records.status import Status
+from model.records.year import YearStanding
 from model.site.site import Site
 from model.turbines import UNKNOWN
 
@@ -38,13 +42,18 @@ _SOLVE_SHARE_OF_CYCLE = 0.25
 class Controller:
     """Holds what follows from the site file. All that changes is in the State, which no step alters."""
 
-    def __init__(self, site: Site, *, replay: bool = False, solve_limit_s: float | None = None) -> None:
-        """In a `replay` readings and commands take no time on the way, and only enforced levels are kept."""
+    def __init__(
+        self, site: Site, *, replay: bool = False, solve_limit_s: float | None = None, span: Period | None = None
+    ) -> None:
+        """In a `replay` readings and commands take no time on the way, and only enforced levels are kept.
+
+        Years are cut to the `span` of its files.
+        """
         self.site = site
         self.acoustics = FarmAcoustics(site)
         self.turbines = self.acoustics.turbines
         self.turbines.require_power_curves()
-        self.budgets = budgets = Budgets(self.acoustics, enforced_only=replay)
+        self.budgets = budgets = Budgets(self.acoustics, enforced_only=replay, span=span)
         self.profiles = profiles = Profiles(budgets, fallbacks_of(budgets).mode_t, replay)
         if solve_limit_s is None:
             solve_limit_s = _SOLVE_SHARE_OF_CYCLE * site.control.cycle_s
@@ -58,6 +67,7 @@ class Controller:
         self._orders = Orders(self.turbines, profiles)
         self.gate = Gate(budgets, profiles, self._books, self._orders)
         self._planner = Planner(budgets, profiles, self.gate.reserves, self.solver)
+        self._appraiser = Appraiser(budgets, self.gate.reserves) if budgets.criteria.years else None
         self._faults = Faults(budgets, profiles, self._auditor)
 
     def start(self) -> State:
@@ -89,8 +99,11 @@ class Controller:
         bounds = self.gate.bounds(
             ledger, self._meter.since_samples(seen, states), states, ceiling, holds, then_s
         )
+        year = state.year
+        if self._appraiser:
+            year = self._appraiser.advance(year, ledger, last.seen if last else None, seen)
         proposal = self._planner.propose(
-            bounds, ledger, seen, states, then_s, last.proposal if last else None
+            bounds, ledger, seen, states, then_s, last.proposal if last else None, year.appraisal
         )
 
         # Admit: no mode is commanded but through the gate.
@@ -103,7 +116,7 @@ class Controller:
         held = held_turbines(self.turbines, last.held if last else {}, bounds.holds, seen, turbines)
         done = LastStep(seen, audited, proposal, reserved_c, held, last.awake_s if last else now_s)
         rated = state.unreported + ended
-        after = State(now_s, ledger, turbines, state.board, done)
+        after = State(now_s, ledger, turbines, state.board, done, year=year)
         board, events = alarms.update(state.board, self._faults.of(after, done, rated), now_s)
         commanded = tuple(
             names[t.command.mode] for names, t in zip(self.turbines.mode_name, turbines, strict=True)
@@ -113,6 +126,12 @@ class Controller:
     def status(self, state: State) -> Status:
         """The last step, as people see it."""
         return describe(self.budgets, self.profiles, self._auditor, state)
+
+    def year(self, state: State) -> YearStanding | None:
+        """How the yearly limits stood at the last step; None without any."""
+        if self._appraiser and state.year.appraisal:
+            return standing_of(self.budgets, self._appraiser, state.ledger, state.year.appraisal)
+        return None
 
     def save(self, state: State) -> dict[str, Any]:
         """What a restart needs, as JSON values."""

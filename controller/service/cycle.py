@@ -27,6 +27,7 @@ from model.records.cycle import Cycle, Vitals
 from model.records.decision import Decision, Order
 from model.records.snapshot import Override, SensorReading, Snapshot
 from model.records.status import Status
+from model.records.year import YearStanding
 
 log = logging.getLogger(__name__)
 
@@ -60,6 +61,7 @@ class CycleRunner:
         self.troubles: dict[str, Fault] = {}
         """The faults of this process, by source."""
         self.status: Status | None = None
+        self.year: YearStanding | None = None
         self.sensors: tuple[SensorReading, ...] = ()
         self.failure: AlarmEvent | None = None
         """Why cycles do not complete. The step cannot raise this alarm, since its result is not kept."""
@@ -161,18 +163,20 @@ class CycleRunner:
 
         state, decision = setup.controller.step(self._state, snapshot)
 
-        status = setup.controller.status(state)
+        status, year = setup.controller.status(state), setup.controller.year(state)
+        # The journal gets the year's standing once an hour.
+        hourly = [year] if year and not (self.year and self.year.time_s // 3600 == now_s // 3600) else []
         events = [replace(self.failure, time_s=now_s, active=False)] if self.failure else []
         events += decision.alarms
         vitals = Vitals(self.duration_s, self.missed_cycles, len(state.alarms))
         self.recorder.record(
             Cycle(status, image.readings, decision.orders, vitals),
             image.sensors,
-            [*decision.periods, *events, *override_events],
+            [*decision.periods, *events, *override_events, *hourly],
             checkpoint_of(setup, self._journal, state, planned, reported),
             setup.site.control,
         )
-        self._state, self.overrides.planned = state, planned
+        self._state, self.overrides.planned, self.year = state, planned, year
         return decision, status, events
 
     def _wanted(self, image: Image) -> list[Override]:

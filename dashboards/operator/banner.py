@@ -9,6 +9,7 @@ from dashboards.operator.sentences import Colour, Titles, counted, listing, sent
 from model.records.action import Alarm
 from model.records.evidence import Evidence
 from model.records.status import ReceiverStatus, Status
+from model.records.year import YearStanding
 from model.verdict import Verdict, judge, judge_journal
 
 # A share that is 1 but for the rounding of a long sum still fits.
@@ -98,6 +99,35 @@ def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], word
         return _with_alarms("muted", "Safe from now on", "Safe from now on", f"{doubt} {down}", alarms)
     detail = f"Every limit holds, whatever the wind does. {down}"
     return _with_alarms("good", "Tonight is safe", "The limits hold", detail, alarms)
+
+
+def year_banner(status: Status, year: YearStanding, alarms: Sequence[Alarm], words: Titles) -> Banner:
+    """Under a yearly limit no single night is safe or lost."""
+    enforcing = status.operation == "enforce"
+    unheld = "" if enforcing else " quietwind only monitors: it commands nothing and guarantees nothing."
+    if over := words.receivers(each.receiver for each in year.budgets if each.exceeded):
+        return Banner("bad", "The year is over a limit", sentence(f"At {over}") + unheld)
+    risked = words.receivers(alarm.subject for alarm in alarms if alarm.kind == "limit_at_risk")
+    if enforcing and risked:
+        return Banner("bad", "The year's budget is used up", sentence(f"Turbines must stand for {risked}"))
+    if wrong := words.turbines(t.name for t in status.turbines if t.above_permitted or t.reason == "not_following"):
+        detail = sentence(f"Not every turbine is in the mode that it should be in: {wrong}")
+        return Banner("bad", "A turbine is in the wrong mode", detail + unheld)
+    if all(turbine.stale for turbine in status.turbines):
+        return Banner("warn", "No turbine can be read", f"Every level is assumed.{unheld}")
+    if stops := sorted((each.stop_s, each.receiver) for each in year.budgets if each.stop_s):
+        where, when = words.receivers(name for _, name in stops), words.date(stops[0][0])
+        detail = f"If the year stays windy, the budget at {where} runs out about {when}."
+        return Banner("warn", "A stop may be needed", detail + unheld)
+    doubt = "" if year.complete else "Part of the year was not seen, so compliance is not shown for it. "
+    if enforcing:
+        headline, detail = "Safe from now on" if doubt else "The year is safe", doubt + _turned_down(status, words)
+        return _with_alarms("muted" if doubt else "good", headline, headline, detail, alarms)
+    heading = (each for each in year.budgets if each.limit_db is not None and (each.forecast_db or 0) > each.limit_db)
+    if ahead := words.receivers(each.receiver for each in heading):
+        return Banner("warn", "Heading over a limit", doubt + sentence(f"At {ahead}") + unheld)
+    headline = "No exceedance found so far"
+    return _with_alarms("muted", headline, headline, (doubt + unheld.strip()).strip(), alarms)
 
 
 def _doubt(status: Status, night: Evidence | None, verdict: Verdict) -> str:

@@ -7,17 +7,19 @@ from dataclasses import asdict, dataclass
 from statistics import fmean
 
 from dashboards.operator.alarms import alarm_rows
-from dashboards.operator.banner import STARTING, above_for_now, at_risk, banner, overspent
+from dashboards.operator.banner import STARTING, above_for_now, at_risk, banner, year_banner, overspent
 from dashboards.operator.holds import hold_view
 from dashboards.operator.links import link_rows
 from dashboards.operator.reasons import explain
 from dashboards.operator.sentences import Colour, Json, Titles, counted, listing, sentence
+from dashboards.operator.year import year_view
 from model.records.action import Alarm
 from model.records.evidence import Evidence
 from model.records.health import Health
 from model.records.link_health import LinkHealth
 from model.records.snapshot import Override, SensorReading
 from model.records.status import ReceiverStatus, Status
+from model.records.year import YearStanding
 from model.section import STOP
 from model.site.links import delay_s
 from model.site.receivers import Receiver
@@ -38,6 +40,7 @@ class Present:
     health: Health
     night: Evidence | None = None
     """Tonight so far, or by day last night. None if the journal cannot be read."""
+    year: YearStanding | None = None
     alarms: Sequence[Alarm] = ()
     overrides: Sequence[Override] = ()
     undecided: Container[str] = ()
@@ -77,8 +80,13 @@ def live_view(present: Present) -> Json:
         return view | {"verdict": STARTING._asdict(), "period": None}
     turbines = _turbines(present, status, words)
     period = {"start_s": status.period_start_s, "end_s": status.period_end_s, "night": status.night}
+    if present.year:
+        verdict = year_banner(status, present.year, present.alarms, words)
+    else:
+        verdict = banner(status, present.night, present.alarms, words)
     return view | {
-        "verdict": banner(status, present.night, present.alarms, words)._asdict(),
+        "verdict": verdict._asdict(),
+        "year": present.year and year_view(site, present.year, status.night, words),
         "period": period | {"name": site.standard.words.period},
         "night_end_s": site.nights.night_ahead(status.time_s)[1],
         "totals": _totals(site, status, turbines, words),

@@ -37,6 +37,7 @@ ALARM_TERMS = {
     "signal_missing": Phrase("Signal missing"),
     "site_refused": Phrase("Site file refused"),
     "stale": Phrase("No current data"),
+    "stop_ahead": Phrase("Stop ahead"),
     "unclean_stop": Phrase("Restart after a failure"),
     "unknown_mode": Phrase("Mode not known"),
     "yaw_jump": Phrase("Yaw jump"),

@@ -8,6 +8,7 @@ from dashboards.reports.levels import Levels
 from dashboards.reports.modes import mode_tables
 from dashboards.reports.page import render_page
 from dashboards.reports.wording import Wording
+from dashboards.reports.year import YearView
 from model.records.replay import ReplayResult
 from model.site.site import Site
 from model.verdict import judge_replay, replayed_classes, replayed_nights
@@ -30,7 +31,8 @@ def render_replay(site: Site, result: ReplayResult) -> str:
         classes=Classes(replayed_classes(site, result), receivers, wording)
         if site.standard.follows_wind
         else None,
-        days=day_rows(result.days),
+        days=day_rows(() if result.years else result.days),
+        years=[YearView.of(site, year, wording) for year in result.years],
         turbines=turbines,
         modes=mode_tables(site, result.mode_hours, turbines),
         hinted_modes=mode_tables(site, result.hinted_mode_hours or {}, turbines),

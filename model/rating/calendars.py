@@ -11,7 +11,6 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from model.arrays import Bools, Floats
-from model.phrase import Phrase
 
 HOUR_S = 3600.0
 DAY_S = 24 * HOUR_S
@@ -169,9 +168,9 @@ class EachYear(Calendar):
     yearly, shortest_s = True, 365 * DAY_S
 
     def __init__(
-        self, name: str, title: Phrase, zone: ZoneInfo, counted: DailyHours | None, night: bool
+        self, name: str, zone: ZoneInfo, counted: DailyHours | None, night: bool
     ) -> None:
-        self.name, self.title, self.counted, self.night, self._zone = name, title, counted, night, zone
+        self.name, self.counted, self.night, self._zone = name, counted, night, zone
         self.span = Period(-inf, inf)
         """A study's files. A year that they cover in part is cut to them, and rated as if it were whole."""
 

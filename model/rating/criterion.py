@@ -109,7 +109,7 @@ class CriterionGroup:
         )
 
         limit_db_r = np.array([np.inf if limit_db is None else limit_db for limit_db in self.limits_db])
-        against_kr = np.where(self.farm_alone_r, 0, self.prior_kr())
+        self._against_kr = against_kr = np.where(self.farm_alone_r, 0, self.prior_kr())
         self.allowed_kr = judging.allowed(limit_db_r, against_kr)
         """The highest mean energy that the farm may cause. Infinite where there is no limit."""
         self.at_limit_kr = np.where(limit_db_r < np.inf, np.maximum(to_energy(limit_db_r) - against_kr, 0), 0)
@@ -164,6 +164,10 @@ class CriterionGroup:
                 zip(self.criteria, self.limits_db, decibels(rated_r), strict=True)
             )
         )
+
+    def rated_db_r(self, mean_kr: Floats) -> list[float | None]:
+        """What is held against the limits, if the farm's mean energy of the enforced kinds is this."""
+        return decibels((mean_kr + self._against_kr[: len(mean_kr)]).max(0))
 
     def rate(
         self, period: Period, energy_kr: Floats, complete: bool, unseen_s: float, wind: Wind = UNKNOWN_WIND

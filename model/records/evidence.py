@@ -15,6 +15,7 @@ from model.records.energy import EnergyBalance
 from model.records.imported import ImportedFile
 from model.records.interval import UNKNOWN_MODE, Interval, TurbineInterval
 from model.records.night import Night
+from model.records.year import YearRecord
 from model.site.site import Site
 
 
@@ -137,6 +138,8 @@ class Evidence:
     imported: tuple[ImportedFile, ...] = ()
     classes: tuple[WindClass, ...] | None = None
     """Where the limits follow the wind: those of the nights and days together."""
+    year: YearRecord | None = None
+    """Under a yearly limit: the year in which the scope begins, as it stood at the scope's end."""
 
     @property
     def provisional(self) -> bool:

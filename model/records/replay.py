@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from model.rating.rated_period import RatedPeriod
 from model.records.audit import Audit
+from model.records.year import YearRecord
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,10 @@ class ReplayResult:
     """As recorded: says so if turbines that gave no power in good wind are rated as running."""
     assumed_mode: str | None = None
     """What is assumed for turbines whose rows name no mode."""
+    years: tuple[YearRecord, ...] = ()
+    """Under a yearly limit. Then `periods` are the enforced yearly levels, and `days` the others."""
+    hindsight_plan: Mapping[str, str] = field(default_factory=dict)
+    """The best fixed modes that hold each year in these very winds. Their energy is `hindsight`."""
 
     @property
     def hours_exceeded(self) -> int:
@@ -53,8 +58,8 @@ class ReplayResult:
 
     @property
     def compared_with(self) -> str:
-        """Today's practice: the farm's own table where it has one."""
-        return "present_table" if "present_table" in self.energy_mwh else "fixed_plan"
+        """Today's practice: the farm's own table where it has one, else the best fixed modes."""
+        return next(way for way in ("present_table", "hindsight", "fixed_plan") if way in self.energy_mwh)
 
     @property
     def won_back(self) -> float | None:

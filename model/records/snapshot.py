@@ -63,3 +63,5 @@ class Snapshot(NamedTuple):
     """What is wrong outside the decision right now. The step raises each once and clears it when it goes."""
     mast_ms: float | None = None
     """The upper wind of the mast by which the mode table goes."""
+    price_per_mwh: float | None = None
+    """The market's price when a command that is given now takes effect. Without one, the tariff's counts."""

@@ -2,6 +2,7 @@
 
 `Gate.bounds` works out what may be commanded in this cycle, and the planning chooses within that.
 `Gate.admit` checks that choice, and puts the fallback in the place of whatever does not pass.
+Once a year's sum does not fit even with the fallback, a stop takes the fallback's place.
 """
 
 from collections.abc import Mapping, Sequence
@@ -29,7 +30,7 @@ class Bounds(NamedTuple):
     """The turbines that cannot be steered, each with the mode that it is heading for."""
     holds: Holds
     safest_t: Ints
-    """`quiet_t`, but for the turbines that cannot be steered."""
+    """`quiet_t`, or a stop where a year needs one, but for the turbines that cannot be steered."""
     balances: Sequence[Balance] = ()
     reserve: Reserve | None = None
     """None while no command can reach into an enforced period."""
@@ -45,7 +46,7 @@ class Bounds(NamedTuple):
 class Gate:
     def __init__(self, budgets: Budgets, profiles: Profiles, books: Bookkeeper, orders: Orders) -> None:
         self._profiles, self._books, self._orders = profiles, books, orders
-        self._t, self._count = budgets.turbines.t, budgets.count
+        self._budgets, self._t, self._count = budgets, budgets.turbines.t, budgets.count
         self.reserves = Reserves(budgets, profiles)
         # Under `policy: permit` the permit's modes are commanded even if the sum does not fit.
         self._sum_binds = budgets.site.control.policy == "budget"
@@ -53,7 +54,10 @@ class Gate:
     def reaches(self, ledger: Ledger) -> bool:
         """Whether a command given now can last into an enforced period."""
         horizon_s = ledger.time_s + self._profiles.exposure_s
-        return any(account.period.start_s < horizon_s for account in ledger.enforced)
+        return any(
+            account.period.start_s < horizon_s and account.group.counted_s(ledger.time_s, horizon_s) > 0
+            for account in ledger.enforced
+        )
 
     def bounds(
         self,
@@ -86,10 +90,11 @@ class Gate:
             # First, the turbines that another system holds are left to their watchdogs.
             bounds = Bounds(*keeping([False] * len(states))[:4], bounds.balances, bounds.reserve)
             if not _fits(bounds, bounds.safest_t):
+                bounds = bounds._replace(holds=holds.yielding(*holds.loud), fallback_only=True)
+                if self._budgets.criteria.years:
+                    return bounds._replace(safest_t=overlaid(self._quietest_t(bounds), bounds.uncontrollable))
                 # Whatever a run that left no record has spent, it kept enough back for the fallback.
-                return summed(bounds, with_unknown=False)._replace(
-                    holds=holds.yielding(*holds.loud), fallback_only=True
-                )
+                return summed(bounds, with_unknown=False)._replace(fallback_only=True)
         return self._with_holds_that_fit(bounds, states) if holds.loud else bounds
 
     def admit(self, bounds: Bounds, proposed_t: Ints) -> Ints:
@@ -109,6 +114,15 @@ class Gate:
         if not self._sum_binds or (_fits(bounds, mode_t) and not bounds.fallback_only):
             return mode_t
         return overlaid(np.where(quiet_t, proposed_t, safest_t), bounds.uncontrollable)
+
+    def _quietest_t(self, bounds: Bounds) -> Ints:
+        """A stop or, without a stop code, the quietest mode."""
+        turbines, safest_t = self._budgets.turbines, bounds.safest_t
+        quieter_tm = self._profiles.no_louder_tmm[self._t, safest_t] & bounds.ceiling.permitted_tm
+        quieter_tm &= turbines.runs_tm
+        quieter_tm[self._t, safest_t] = True
+        quietest_t = np.where(quieter_tm, self._budgets.loudest_tme[:, :-1].sum(2), np.inf).argmin(1)
+        return np.where(turbines.can_stop_t, turbines.stop, quietest_t)
 
     def _balances(
         self, ledger: Ledger, since_samples: Correction | None, with_unknown: bool

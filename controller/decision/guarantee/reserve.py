@@ -9,6 +9,10 @@ loudest wind, yaw and stability, the loudest of:
 
 The sum is linear in the choice of commands, and no command costs less than the fallback. So if it fits in one
 cycle, commanding the fallback fits in the next. docs/control.md works through an example.
+
+A year is too long for that. There the fallback is reserved for `repair_days` at the most, after which the
+service is back and can stop the turbines. So once the sum no longer fits with the fallback, the gate stops
+them, and the reserve is still whole for the outage.
 """
 
 from collections.abc import Sequence
@@ -21,8 +25,11 @@ from controller.decision.budgets import Budgets
 from controller.decision.turbines.profile import Profiles
 from controller.decision.turbines.state import TurbineState
 from model.arrays import Floats, Ints
-from model.rating.calendars import Period
+from model.rating.calendars import DAY_S, HOUR_S, Period
 from model.rating.criterion import CriterionGroup
+
+# 10 January 2001, on which no clock changed.
+_PLAIN_DAY_S = 979_084_800.0
 
 
 class Balance(NamedTuple):
@@ -58,6 +65,22 @@ class Reserve(NamedTuple):
         return Reserve(*(np.concatenate(arrays, axis=-1) for arrays in zip(self, *others, strict=True)))
 
 
+def plain_day_s_n(group: CriterionGroup) -> Floats:
+    """The weighted seconds of each minute of a day on which the clocks do not change."""
+    minute_s_n1 = _PLAIN_DAY_S + np.arange(0, DAY_S, 60)[:, None]
+    return np.max(group.weighted_s(minute_s_n1, minute_s_n1 + 60), axis=1)
+
+
+def repair_s(budgets: Budgets, group: CriterionGroup, exposure_s: float) -> float:
+    """The most weighted seconds that an outage can hold, whenever it begins.
+
+    To `repair_days` come the time to stop before it and after it, and the hour of a clock change.
+    """
+    days, rest_s = divmod(budgets.site.control.repair_days * DAY_S + 2 * exposure_s + HOUR_S, DAY_S)
+    weighted_s_n = plain_day_s_n(group)
+    return float(days * weighted_s_n.sum() + min(rest_s / 60 * weighted_s_n.max(), weighted_s_n.sum()))
+
+
 class Reserves:
     def __init__(self, budgets: Budgets, profiles: Profiles) -> None:
         self._budgets, self._t = budgets, budgets.turbines.t
@@ -66,6 +89,14 @@ class Reserves:
         fallback_te = loudest_tme[self._t, profiles.fallback_t]
         self._excess_tme = np.maximum(loudest_tme - fallback_te[:, None], 0)
         self.fallback_e = fallback_te.sum(0)
+        self._repair_s = {
+            group.name: repair_s(budgets, group, profiles.exposure_s) for group in budgets.criteria.years
+        }
+
+    def reserved_s(self, group: CriterionGroup, start_s: float, end_s: Any) -> Any:
+        """The weighted seconds for which a mode that can last over this span stands in the sum."""
+        weighted_s = self._budgets.weighted_s(group, start_s, end_s, enforced_only=True)
+        return np.minimum(weighted_s, self._repair_s[group.name]) if group.calendar.yearly else weighted_s
 
     def reserve(
         self, balances: Sequence[Balance], states: Sequence[TurbineState], then_s: float, now_s: float
@@ -79,7 +110,7 @@ class Reserves:
     ) -> Reserve:
         group, period, spent_e = balance
         start_s = max(now_s, period.start_s)
-        weighted_s = partial(self._budgets.weighted_s, group, start_s, enforced_only=True)
+        weighted_s = partial(self.reserved_s, group, start_s)
 
         def seconds_until(time_s: Any) -> Any:
             return weighted_s(np.minimum(np.maximum(time_s, start_s), period.end_s))

@@ -17,6 +17,8 @@ from controller.decision.planning.policy import REPLAN_S, Plan, Policy
 from controller.decision.planning.recovery import Recovery
 from controller.decision.planning.selection import Selector
 from controller.decision.planning.situation import Situation
+from controller.decision.planning.year.appraisal import Appraisal
+from controller.decision.planning.year.policy import Switching, YearPolicy
 from controller.decision.turbines.profile import Profiles
 from controller.decision.turbines.state import TurbineState
 from model.arrays import Ints
@@ -30,6 +32,8 @@ class Proposal(NamedTuple):
     averages: Averages
     plan: Plan | None = None
     planned_s: float = 0.0
+    switching: Switching | None = None
+    """Under a yearly limit."""
 
 
 class Planner:
@@ -39,6 +43,7 @@ class Planner:
         outlook = Outlook(budgets, profiles, self._forecaster)
         self._policy = Policy(budgets, profiles, outlook, solver)
         self._selector = Selector(budgets, profiles, reserves, self._policy, solver)
+        self._year_policy = YearPolicy(budgets, profiles, self._forecaster, solver)
         self._recovery = Recovery(budgets, profiles, outlook, solver)
 
     def propose(
@@ -49,15 +54,22 @@ class Planner:
         states: Sequence[TurbineState],
         then_s: float,
         last: Proposal | None,
+        appraisal: Appraisal | None,
     ) -> Proposal:
-        now_s = ledger.time_s
+        """`appraisal` holds the prices of a yearly limit."""
+        now_s, switching = ledger.time_s, last.switching if last else None
         averages = self._forecaster.average(last.averages if last else None, seen)
         if bounds.reserve is None or self._follows_permit:
             mode_t = overlaid(bounds.ceiling.mode_t, bounds.holds.kept, bounds.uncontrollable)
-            return Proposal(mode_t, "permit" if bounds.reserve else "day", bounds, averages)
+            return Proposal(mode_t, "permit" if bounds.reserve else "day", bounds, averages, switching=switching)
 
         commanded_t = np.array([state.command.mode for state in states])
         case = Situation(then_s, now_s, ledger, seen, averages, states, commanded_t, bounds)
+        if appraisal and bounds.fallback_only:
+            return Proposal(bounds.safest_t, "fallback", bounds, averages, switching=switching)
+        if appraisal:
+            plan, switching = self._year_policy.plan(case, appraisal, switching)
+            return Proposal(plan.mode_t, "budget", bounds, averages, plan, now_s, switching)
         if bounds.fallback_only:
             fits = bounds.reserve.fits(bounds.safest_t)
             return Proposal(

@@ -27,9 +27,9 @@ class Situation(NamedTuple):
         """Whether the planning may choose for every turbine."""
         return not (any(self.bounds.holds) or self.bounds.uncontrollable)
 
-    def allowed_tm(self, profiles: Profiles, dwell_s: float = 0) -> Bools:
-        """The modes to choose from. A mode that was commanded less than `dwell_s` ago stays."""
-        holds, allowed_tm = self.bounds.holds, self.bounds.ceiling.usable_tm.copy()
+    def allowed_tm(self, profiles: Profiles, dwell_s: float = 0, stop_tm: Bools | bool = False) -> Bools:
+        """The usable modes and `stop_tm`. A mode that was commanded less than `dwell_s` ago stays."""
+        holds, allowed_tm = self.bounds.holds, self.bounds.ceiling.usable_tm | stop_tm
         for t, mode in holds.yielded.items():
             allowed_tm[t] &= profiles.no_louder_tmm[t, mode]
             allowed_tm[t, self.bounds.safest_t[t]] = True

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from controller.decision.budgets import Budgets
+from controller.decision.state import State
 from controller.studies.replay.farm import drive
 from controller.studies.replay.hints import hinted_modes
 from controller.studies.replay.permitted import audit_of, following, left_alone
@@ -29,6 +30,8 @@ class Night(NamedTuple):
     """Of each step, per MWh."""
     unrestricted_kw_it: Floats | None = None
     """Given where the steps hold the power as it was recorded."""
+    market_n: Floats | None = None
+    """Each step's price where a market's are given, for the controller. NaN is unknown."""
 
 
 class Played(NamedTuple):
@@ -69,16 +72,26 @@ class Player:
             self._as_recorded(night) if self.controller is None else self._simulated(self.controller, night)
         )
 
+    def rated(self, trace: Trace, night: Night) -> list[RatedPeriod]:
+        return rate(self.budgets, self.group, trace, night.periods)
+
+    def watch(self, state: State) -> None:
+        """Is shown the controller's state after each decision."""
+
+    def more(self, played: Played, trace: Trace, night: Night, power_itm: Floats | None) -> Played:
+        """Adds what only some rules ask for. As recorded there is no `power_itm`."""
+        return played
+
     def _as_recorded(self, night: Night) -> Played:
         steps = night.steps
         mode_nt = steps.mode_it[steps.row_n]
         trace = trace_of(steps, mode_nt, np.full_like(mode_nt, UNKNOWN), None)
-        played = self._tally("recorded", trace, night)
+        played = self.more(self._tally("recorded", trace, night), trace, night, None)
         if not self.hints:
             return played
         hinted_jt = hinted_modes(self.budgets.turbines, steps.wind_ms_it, steps.power_kw_it)[trace.row_j]
         return played._replace(
-            hinted_s_tm=self._mode_seconds(hinted_jt, trace.seconds_in(night.periods).sum(0))
+            hinted_s_tm=self._mode_seconds(hinted_jt, trace.seconds_in(night.periods))
         )
 
     def _simulated(self, controller: ReplayController, night: Night) -> Played:
@@ -87,7 +100,8 @@ class Player:
             steps = with_turbulence(steps, turbines, self.turbulence, seed=0)
         power_itm = power_by_mode(steps, turbines)
         alone_nt = left_alone(controller, steps, steps.time_s_n[0] >= night.periods[0].start_s)
-        trace = trace_of(steps, *drive(controller, steps, power_itm, alone_nt), power_itm)
+        modes_nt = drive(controller, steps, power_itm, alone_nt, night.market_n, self.watch)
+        trace = trace_of(steps, *modes_nt, power_itm)
         played = self._tally("controlled", trace, night._replace(unrestricted_kw_it=power_itm[:, :, 0]))
 
         def by_table(table: Permit) -> Trace:
@@ -98,14 +112,14 @@ class Player:
             played.yields_v["present_table"] = _yield_v(by_table(permit), night)
         if self.table:
             played.yields_v["table"] = _yield_v(other := by_table(self.table), night)
-            rated = rate(self.budgets, self.group, other, night.periods)
-            played = played._replace(table_periods=tuple(rated))
-        return played._replace(
+            played = played._replace(table_periods=tuple(self.rated(other, night)))
+        played = played._replace(
             yield_by_mode_vtm=np.einsum(
-                "vj,jtm->vtm", _weights_vj(trace, night), np.nan_to_num(power_itm[trace.row_j])
+                "vj,jtm->vtm", weights_vj(trace, night), np.nan_to_num(power_itm[trace.row_j])
             ),
             audit=audit_of(permit, trace, within(night.periods, trace.time_s_n)),
         )
+        return self.more(played, trace, night, power_itm)
 
     def _tally(self, way: str, trace: Trace, night: Night) -> Played:
         assert night.unrestricted_kw_it is not None
@@ -114,11 +128,11 @@ class Player:
         mode_nt = trace.mode_jt[trace.run_n]
         changed_nt = (mode_nt[1:] != mode_nt[:-1]) & (np.minimum(mode_nt[1:], mode_nt[:-1]) != UNKNOWN)
         return Played(
-            periods=rate(self.budgets, self.group, trace, night.periods),
+            periods=self.rated(trace, night),
             packed_trace=packed_rows(turbines, trace, night.unrestricted_kw_it, shown_n, self.columns),
             yields_v={way: _yield_v(trace, night)},
             mode_changes=int(changed_nt[shown_n[1:] & shown_n[:-1]].sum()),
-            mode_s_tm=self._mode_seconds(trace.mode_jt, trace.seconds_in(night.periods).sum(0)),
+            mode_s_tm=self._mode_seconds(trace.mode_jt, trace.seconds_in(night.periods)),
             yield_by_mode_vtm=np.zeros((2, *turbines.runs_tm.shape)),
         )
 
@@ -129,9 +143,9 @@ class Player:
         return seconds_tm
 
 
-def _weights_vj(trace: Trace, night: Night) -> Floats:
+def weights_vj(trace: Trace, night: Night) -> Floats:
     """Each run's seconds within the periods, and the same times their price."""
-    seconds_j = trace.seconds_in(night.periods).sum(0)
+    seconds_j = trace.seconds_in(night.periods)
     shown_n = within(night.periods, trace.time_s_n)
     price_j = np.bincount(trace.run_n, night.price_n * shown_n) / np.maximum(
         np.bincount(trace.run_n, shown_n), 1
@@ -140,4 +154,4 @@ def _weights_vj(trace: Trace, night: Night) -> Floats:
 
 
 def _yield_v(trace: Trace, night: Night) -> Floats:
-    return _weights_vj(trace, night) @ np.fmax(trace.power_kw_jt, 0).sum(1)
+    return weights_vj(trace, night) @ np.fmax(trace.power_kw_jt, 0).sum(1)

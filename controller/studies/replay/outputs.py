@@ -13,6 +13,8 @@ from controller.studies.replay.study import Replay
 from dashboards.reports.audit import BREACH_COLUMNS, audit_json, breach_rows
 from dashboards.reports.classes import CLASS_COLUMNS, class_rows, classes_json
 from dashboards.reports.replay import render_replay
+from dashboards.reports.wording import Wording
+from dashboards.reports.year import YearView
 from model.rating.rated_period import RatedPeriod
 from model.rating.wind_classes import with_exceedances
 from model.records.replay import ReplayResult
@@ -21,7 +23,7 @@ from model.verdict import judge_replay, replayed_classes
 
 _PERIOD_COLUMNS = (
     "start", "end", "local_start", "receiver",
-    "limit_db", "permit_db", "expected_db", "rated_db", "exceeded", "assumed_s",
+    "limit_db", "permit_db", "expected_db", "rated_db", "exceeded", "assumed_s", "kind",
 )  # fmt: skip
 
 
@@ -80,6 +82,9 @@ def summary(site: Site, result: ReplayResult) -> dict[str, Any]:
         "read": result.read,
         "assumptions": result.assumptions,
     }
+    if result.years:
+        content["years"] = [YearView.of(site, year, Wording.of(site)).as_json() for year in result.years]
+        content["hindsight_plan"] = dict(result.hindsight_plan)
     if result.hinted_mode_hours is not None:
         content["hinted_mode_hours"] = _rounded(result.hinted_mode_hours)
     if result.table_hours_exceeded is not None:
@@ -118,6 +123,7 @@ def _write_periods(path: Path, site: Site, periods: Sequence[RatedPeriod]) -> No
                     *levels_db,
                     str(level.exceeded).lower(),
                     round(period.unseen_s),
+                    period.kind,
                     *[period.wind_ms and round(period.wind_ms, 3)] * by_wind,
                 )
             )

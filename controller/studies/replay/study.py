@@ -56,12 +56,15 @@ class Options:
 
 
 class Replay:
+    player_type = Player
+
     def __init__(self, site: Site, recording: Recording, options: Options) -> None:
         self._options = options
         self._shears = Shears(*shear_of_recording(site, recording, options.mast)[:2])
-        self._budgets = Budgets(FarmAcoustics(site))
+        span = Period(recording.start_s, recording.end_s)
+        self._budgets = Budgets(FarmAcoustics(site), span=span)
         self._turbines = self._budgets.turbines
-        self._played, *others = sorted(
+        self._played, *self._others = sorted(
             self._budgets.groups, key=lambda g: (not g.enforced, not g.calendar.night)
         )
         self._permit = Permit(self._turbines)
@@ -82,14 +85,14 @@ class Replay:
                     "The files name no modes, so each turbine is rated in its loudest one."
                 )
         else:
-            controller = ReplayController(self._enforcing(site))
+            controller = ReplayController(self._enforcing(site), span)
             lead_s = (
                 2 * controller.profiles.exposure_s + site.control.min_dwell_s + 2 * self._permit.average_s
             )
             self._lead_s = -(-lead_s // self._step_s) * self._step_s
         rules = site.rules.corrections
         sheared = rules.use != "none" and bool({"refraction", "stability"} & set(rules.terms))
-        self._player = Player(
+        self._player = self.player_type(
             self._budgets,
             self._played.name,
             controller,
@@ -98,9 +101,7 @@ class Replay:
             table=Permit(self._turbines, options.table) if options.table else None,
             turbulence=options.turbulence,
         )
-        span = recording.start_s, recording.end_s
-        self._days = [(group, list(group.calendar.periods_within(*span))) for group in others]
-        self.nights = self._group(list(self._played.calendar.periods_within(*span)))
+        self.nights, self._days = self._periods(span)
         if not self.nights:
             start, end = (datetime.fromtimestamp(s, site.zone) for s in span)
             raise InputError(
@@ -112,6 +113,11 @@ class Replay:
             site, options.prices, [period for night in self.nights for period in night]
         )
         self._assumptions += gaps
+
+    @property
+    def days(self) -> int:
+        """How often a run will report its progress."""
+        return len(self.nights)
 
     def run(self, trace: BinaryIO, read: Sequence[str], night_done: Callable[[], None]) -> ReplayResult:
         trace.write(packed_header(self._player.columns))
@@ -184,7 +190,8 @@ class Replay:
             self._assumptions.append(
                 f"No fallback_mode is stated, so the suggested ones are assumed: {modes}."
             )
-        if Profiles(self._budgets, fallbacks.mode_t).unwatched and site.control.policy == "budget":
+        by_fixed_plan = site.control.policy == "budget" and not site.standard.yearly
+        if Profiles(self._budgets, fallbacks.mode_t).unwatched and by_fixed_plan:
             self._assumptions.append(
                 "A turbine without watchdog_s is never louder than in the best fixed plan."
             )
@@ -215,6 +222,11 @@ class Replay:
         control = site.control.model_copy(update={"operation": "enforce", "cycle_s": self._step_s})
         return site.model_copy(update={"control": control, "turbines": tuple(stated)})
 
+    def _periods(self, span: Period) -> tuple[list[list[Period]], list[tuple[CriterionGroup, list[Period]]]]:
+        """Those that are played, night by night, and those that are only rated."""
+        days = [(group, list(group.calendar.periods_within(*span))) for group in self._others]
+        return self._group(list(self._played.calendar.periods_within(*span))), days
+
     def _group(self, periods: Sequence[Period]) -> list[list[Period]]:
         """Periods so close that one's commands reach into the next are played together."""
         nights: list[list[Period]] = []
@@ -224,17 +236,21 @@ class Replay:
             nights[-1].append(period)
         return nights
 
-    def _cut(self, periods: list[Period]) -> Night:
+    def _steps_span(self, periods: Sequence[Period]) -> Period:
         start_s = periods[0].start_s
         if self._played.period_at(start_s - 1).start_s >= start_s:
             start_s -= self._lead_s
-        span = (self._shears, start_s, periods[-1].end_s, self._step_s)
+        return Period(start_s, periods[-1].end_s)
+
+    def _cut(self, periods: list[Period]) -> Night:
+        span = (self._shears, *self._steps_span(periods), self._step_s)
         steps = cut(self._recording, *span)
         price_n = np.zeros_like(steps.time_s_n)
         if self._prices:
             price_n = np.nan_to_num(self._prices.mean(steps.time_s_n, steps.time_s_n + self._step_s))
         if not self._options.as_recorded:
-            return Night(steps, periods, price_n)
+            market = self._options.prices and self._prices
+            return Night(steps, periods, price_n, market_n=market.at(steps.time_s_n) if market else None)
         known_it = (steps.mode_it == 0) | ((steps.mode_it != UNKNOWN) & (self._turbines.rated_kw_t > 0))
         return Night(
             steps,

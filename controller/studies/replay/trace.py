@@ -1,8 +1,8 @@
 """What a farm did, step by step: its rating, and its rows in `trace.csv.gz`."""
 
 import gzip
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from model.rating.rated_period import RatedPeriod
 from model.turbines import UNKNOWN, Turbines
 
 COLUMNS = ("time", "turbine", "mode", "commanded", "wind_ms", "yaw_deg", "power_kw")
+_ROWS_AT_ONCE = 100_000
 
 
 class Columns(NamedTuple):
@@ -46,11 +47,10 @@ class Trace(NamedTuple):
     steps: Steps
 
     def seconds_in(self, spans: Sequence[Period]) -> Floats:
-        """How long each run lies in each span, [span, j]."""
-        edges = np.array(spans, dtype=float).reshape(-1, 2)
-        return np.maximum(
-            np.minimum(self.end_s_j, edges[:, 1:]) - np.maximum(self.start_s_j, edges[:, :1]), 0
-        )
+        """How long each run lies in the spans, which are in order."""
+        edges_s = np.ravel(spans)
+        sums_s = np.append(0, np.cumsum(np.diff(edges_s) * (np.arange(1, len(edges_s)) % 2)))
+        return np.interp(self.end_s_j, edges_s, sums_s) - np.interp(self.start_s_j, edges_s, sums_s)
 
 
 def trace_of(steps: Steps, mode_nt: Ints, commanded_nt: Ints, power_itm: Floats | None) -> Trace:
@@ -71,22 +71,28 @@ def trace_of(steps: Steps, mode_nt: Ints, commanded_nt: Ints, power_itm: Floats 
     )
 
 
+def energies(budgets: Budgets, trace: Trace, enforced_only: bool = False) -> Iterator[tuple[slice, Floats]]:
+    """Some runs at a time, with each turbine's energy in them."""
+    steps, batch = trace.steps, max(2_000_000 // budgets.loudest_tme[:, 0].size, 1)
+    mode_jt, wind_jt = _sounding(budgets.turbines, trace)
+    for first in range(0, len(mode_jt), batch):
+        j = slice(first, first + batch)
+        shear_j2, yaw_jt = steps.shear_i2[trace.row_j[j]], steps.yaw_deg_it[trace.row_j[j]]
+        shear = (shear_j2[:, :1], shear_j2[:, 1:])
+        yield j, budgets.energy(mode_jt[j], wind_jt[j], yaw_jt, trace.power_kw_jt[j], shear, enforced_only)
+
+
+def _sounding(turbines: Turbines, trace: Trace) -> tuple[Ints, Floats]:
+    steps, row_j = trace.steps, trace.row_j
+    return turbines.sounding(trace.mode_jt, steps.wind_ms_it[row_j], trace.power_kw_jt, steps.rotor_rpm_it[row_j])
+
+
 def rate(
     budgets: Budgets, group: CriterionGroup, trace: Trace, periods: Sequence[Period]
 ) -> list[RatedPeriod]:
     turbines, steps, row_j = budgets.turbines, trace.steps, trace.row_j
-    mode_jt, wind_jt = turbines.sounding(
-        trace.mode_jt, steps.wind_ms_it[row_j], trace.power_kw_jt, steps.rotor_rpm_it[row_j]
-    )
-    energy_je = np.empty((len(row_j), budgets.loudest_tme.shape[2]))
-    batch = max(2_000_000 // budgets.loudest_tme[:, 0].size, 1)
-    for first in range(0, len(row_j), batch):
-        j = slice(first, first + batch)
-        shear_j2 = steps.shear_i2[row_j[j]]
-        shear = (shear_j2[:, :1], shear_j2[:, 1:])
-        energy_je[j] = budgets.energy(
-            mode_jt[j], wind_jt[j], steps.yaw_deg_it[row_j[j]], trace.power_kw_jt[j], shear
-        ).sum(1)
+    mode_jt, wind_jt = _sounding(turbines, trace)
+    energy_je = np.concatenate([energy_jte.sum(1) for _, energy_jte in energies(budgets, trace)])
     assumed_jt = (np.isnan(wind_jt) | (mode_jt == UNKNOWN)) & (mode_jt != turbines.stop)
     assumed_j = (assumed_jt | steps.assumed_it[row_j]).any(1)
     follows_wind = budgets.site.standard.follows_wind
@@ -96,7 +102,7 @@ def rate(
     for period in periods:
         start_s_j1, end_s_j1 = (np.clip(s_j, *period)[:, None] for s_j in (trace.start_s_j, trace.end_s_j))
         energy_e = (energy_je * budgets.weighted_s(group, start_s_j1, end_s_j1)).sum(0)
-        seconds_j = (end_s_j1 - start_s_j1)[:, 0]
+        seconds_j = group.counted_s(start_s_j1, end_s_j1)[:, 0]
         wind = mean_wind(0.0 if terms_j4 is None else seconds_j @ terms_j4)
         rated.append(group.rate(period, energy_e, True, float(assumed_j @ seconds_j), wind))
     return rated
@@ -109,7 +115,18 @@ def packed_header(columns: Columns) -> bytes:
 def packed_rows(
     turbines: Turbines, trace: Trace, unrestricted_kw_it: Floats, shown_n: Bools, columns: Columns
 ) -> bytes:
-    """The shown steps as a gzip member. Members written one after the other make one gzip file."""
+    """The shown steps as gzip members. Members written one after the other make one gzip file."""
+    batch, members = max(_ROWS_AT_ONCE // len(turbines.t), 1), []
+    runs: tuple[Any, ...] = trace[2:-1]
+    for first in range(0, len(shown_n), batch):
+        n = slice(first, first + batch)
+        j, run_n = np.unique(trace.run_n[n][shown_n[n]], return_inverse=True)
+        part = Trace._make([trace.time_s_n[n][shown_n[n]], run_n, *(each_j[j] for each_j in runs), trace.steps])
+        members.append(_packed(_rows(turbines, part, unrestricted_kw_it, columns)))
+    return b"".join(members)
+
+
+def _rows(turbines: Turbines, trace: Trace, unrestricted_kw_it: Floats, columns: Columns) -> str:
     steps, row_j = trace.steps, trace.row_j
     numbers = [steps.wind_ms_it[row_j], steps.yaw_deg_it[row_j], trace.power_kw_jt]
     if columns.levels:
@@ -130,12 +147,10 @@ def packed_rows(
             trace.mode_jt.tolist(), trace.commanded_jt.tolist(), np.stack(numbers, 2).tolist(), strict=True
         )
     ]
-    instants = (trace.time_s_n[shown_n] * 1000).round().astype("datetime64[ms]")
+    instants = (trace.time_s_n * 1000).round().astype("datetime64[ms]")
     whole = bool((trace.time_s_n % 1 == 0).all())
     stamps = np.datetime_as_string(instants, unit="s" if whole else "ms", timezone="UTC").tolist()
-    return _packed(
-        "".join(stamp.join(runs[j]) for stamp, j in zip(stamps, trace.run_n[shown_n].tolist(), strict=True))
-    )
+    return "".join(stamp.join(runs[j]) for stamp, j in zip(stamps, trace.run_n.tolist(), strict=True))
 
 
 def _cell(text: str) -> str:

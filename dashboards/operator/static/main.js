@@ -12,6 +12,7 @@ import { showNight } from "./night.js";
 import { showReceivers } from "./receivers.js";
 import { showTurbines } from "./turbines.js";
 import { showVerdict } from "./verdict.js";
+import { showYear } from "./year.js";
 
 const POLL_MS = 2000;
 const SILENCE_MS = 10000;
@@ -19,7 +20,16 @@ const NIGHT_EVERY_S = 60;
 const THEME = "quietwind.theme";
 
 /** Each draws its part of the page from `view`, whenever anything has changed. */
-const SECTIONS = [showAlarms, showReceivers, showTurbines, showMap, showNight, showLinks, dialogs.showHoldOutcome];
+const SECTIONS = [
+  showAlarms,
+  showReceivers,
+  showTurbines,
+  showMap,
+  showYear,
+  showNight,
+  showLinks,
+  dialogs.showHoldOutcome,
+];
 
 const view = {
   access: null,

@@ -6,30 +6,29 @@ import { nameButton, shortlist, urgency } from "./lists.js";
 
 export function showReceivers(view) {
   const { live } = view;
-  const { start_s: startS, end_s: endS, night, name } = live.period;
+  const { start_s: startS, end_s: endS, name } = live.period;
+  const held = live.year ? live.receivers.some(({ budget_used: used }) => used !== null) : live.period.night;
   const elapsed = (live.time_s - startS) / (endS - startS);
   const list = shortlist(view, "receivers", live.receivers, (receiver) => [
     receiver.tone === "bad" ? urgency(receiver) : 0,
     Math.round(2 * ((receiver.period_db ?? 0) - (receiver.limit_db ?? 99))),
   ]);
-  const span = `${format.clock(startS)} to ${format.clock(endS)}`;
+  const span = live.year ? `This year's ${live.year.shown}` : `${format.clock(startS)} to ${format.clock(endS)}`;
+  const left = live.year ? `${Math.ceil((endS - live.time_s) / 86400)} days` : format.duration(endS - live.time_s);
   show(
     byId("receivers"),
     html(
       "div",
       { class: "heading" },
       html("h2", "Receivers"),
-      html(
-        "small",
-        night ? `${span}, ${format.duration(endS - live.time_s)} left` : `${span}, rated but not enforced`,
-      ),
+      html("small", held ? `${span}, ${left} left` : `${span}, rated but not enforced`),
       list.search,
     ),
     html(
       "div",
       { class: "row receiver titles" },
       html("span"),
-      html("span", night && `Budget of this ${name}`),
+      html("span", held && `Budget of this ${name}`),
       html("span", { class: "number" }, "So far / limit"),
       html("span", { class: "number" }, "Now, dB"),
     ),
@@ -39,7 +38,7 @@ export function showReceivers(view) {
     ),
     list.more,
     live.assumption && html("p", { class: "key assumption" }, `* ${live.assumption}`),
-    night &&
+    held &&
       key(
         ["solid good", "spent"],
         ["hatched good", "kept for the worst case"],

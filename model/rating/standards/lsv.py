@@ -76,8 +76,8 @@ class Lsv(Standard):
             yield from self.night_and_day(EachNight(self.nights), limits_db)
             return
         nights, zone = self.nights, self.zone
-        night = EachYear("year_night", Phrase("Nights of the year"), zone, nights.hours(), night=True)
-        day = EachYear("year_day", Phrase("Days of the year"), zone, nights.hours(by_day=True), night=False)
+        night = EachYear("year_night", zone, nights.hours(), night=True)
+        day = EachYear("year_day", zone, nights.hours(by_day=True), night=False)
         for criterion in self.night_and_day(night, limits_db, day):
             if criterion.calendar is night:
                 yield criterion

@@ -36,8 +36,8 @@ class Netherlands(Standard):
 
     def criteria(self) -> Iterator[Criterion]:
         _, evening, night = self.emission_hours().values()
-        lnight = EachYear("lnight", Phrase("Lnight"), self.zone, night, night=True)
-        lden = EachYear("lden", Phrase("Lden"), self.zone, None, night=False)
+        lnight = EachYear("lnight", self.zone, night, night=True)
+        lden = EachYear("lden", self.zone, None, night=False)
         surcharges_db = {evening: _EVENING_DB, night: _NIGHT_DB}
         for each in self.receivers:
             stated_db = (each.lnight_limit_db, each.night_limit_db, _LNIGHT_DB)
