@@ -46,7 +46,8 @@ def recorded(data, windiness):
     if windiness != 1:
         wind_ms = rows["Ws_avg"]
         before_kw, after_kw = (
-            np.interp(wind_ms * times, kind["wind_ms"], kind["modes"][0]["power_kw"]) for times in (1, windiness)
+            np.interp(wind_ms * times, kind["wind_ms"], kind["modes"][0]["power_kw"])
+            for times in (1, windiness)
         )
         ratio = np.where(before_kw > 45, rows["P_avg"] / np.maximum(before_kw, 1), 1)
         rows = rows.assign(Ws_avg=wind_ms * windiness, P_avg=np.minimum(after_kw * ratio, 2050))
@@ -70,10 +71,16 @@ def choices(data, rows):
         power_mi = np.vstack([ratios * recorded_kw, np.zeros_like(wind_ms)])
         names = [*(mode["name"] for mode in kind["modes"]), "stop"]
         energy_imr = np.stack(
-            [formulas.energy(turbine["name"], m, wind_ms, kw) for m, kw in zip(names, power_mi, strict=True)], 1
+            [formulas.energy(turbine["name"], m, wind_ms, kw) for m, kw in zip(names, power_mi, strict=True)],
+            1,
         )
         load_imlr = energy_imr[:, :, None] * weight_nl[counted_n, None, :, None]
-        parts.append((np.nan_to_num(power_mi.T) / 6000, (load_imlr / 10 ** (formulas.limit_db_lr / 10))[..., limited_lr]))
+        parts.append(
+            (
+                np.nan_to_num(power_mi.T) / 6000,
+                (load_imlr / 10 ** (formulas.limit_db_lr / 10))[..., limited_lr],
+            )
+        )
     return tuple(np.array(each) for each in zip(*parts, strict=True))
 
 

@@ -144,7 +144,9 @@ def replayed_classes(site: Site, result: ReplayResult) -> list[WindClass]:
 
 def replayed_nights(site: Site, result: ReplayResult) -> list[Night]:
     calendar = site.nights
-    by_night = groupby(() if result.years else result.periods, lambda period: calendar.night_at(period.start_s))
+    by_night = groupby(
+        () if result.years else result.periods, lambda period: calendar.night_at(period.start_s)
+    )
     return [
         Night(datetime.fromtimestamp(start_s, site.zone).date(), start_s, end_s, tuple(own), recorded=True)
         for (start_s, end_s), own in by_night

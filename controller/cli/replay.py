@@ -167,7 +167,11 @@ def _lines(site: "Site", result: "ReplayResult") -> list[str]:
         money = f"{result.money[key]:>14,.0f} {result.currency}" if result.money else ""
         lines.append(f"  {labels.get(key, key):<18}{mwh:>12.1f} MWh{money}")
     if result.won_back is not None and result.won_back >= 0:
-        today = "plan that is best in hindsight" if result.compared_with == "hindsight" else result.compared_with.replace("_", " ")
+        today = (
+            "plan that is best in hindsight"
+            if result.compared_with == "hindsight"
+            else result.compared_with.replace("_", " ")
+        )
         lines.append(f"Control wins back {result.won_back:.1%} of what the {today} loses.")
     if result.table_hours_exceeded is not None:
         what = "classes of wind" if by_wind else "rating periods"

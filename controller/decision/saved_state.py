@@ -10,6 +10,8 @@ from controller.decision.alarms import Standing
 from controller.decision.budgets import Budgets
 from controller.decision.guarantee.ledger import Account, Bookkeeper, Ledger
 from controller.decision.identity import match, receiver_marks, turbine_marks
+from controller.decision.planning.year.appraisal import Year
+from controller.decision.planning.year.learning import Learnt
 from controller.decision.saved_formats import FORMAT, upgraded
 from controller.decision.state import State
 from controller.decision.turbines.profile import Profile, Profiles
@@ -37,16 +39,20 @@ def save(budgets: Budgets, state: State) -> dict[str, Any]:
     if not state.turbines:
         return {"format": FORMAT}
     marks = turbine_marks(budgets.site)
-    return save_ledger(budgets, state.ledger) | {
-        "time_s": state.time_s,
-        "from_copy": state.from_copy,
-        "enforce": budgets.site.control.operation == "enforce",
-        "turbines": [
-            _save_turbine(*each)
-            for each in zip(state.turbines, budgets.turbines.mode_name, marks, strict=True)
-        ],
-        "alarms": [asdict(alarm.raised) | {"until_s": alarm.until_s} for alarm in state.board.values()],
-    }
+    return (
+        save_ledger(budgets, state.ledger)
+        | save_learnt(budgets, state.year.learnt)
+        | {
+            "time_s": state.time_s,
+            "from_copy": state.from_copy,
+            "enforce": budgets.site.control.operation == "enforce",
+            "turbines": [
+                _save_turbine(*each)
+                for each in zip(state.turbines, budgets.turbines.mode_name, marks, strict=True)
+            ],
+            "alarms": [asdict(alarm.raised) | {"until_s": alarm.until_s} for alarm in state.board.values()],
+        }
+    )
 
 
 def save_ledger(budgets: Budgets, ledger: Ledger) -> dict[str, Any]:
@@ -72,13 +78,31 @@ def save_ledger(budgets: Budgets, ledger: Ledger) -> dict[str, Any]:
     }
 
 
+def save_learnt(budgets: Budgets, learnt: Learnt) -> dict[str, Any]:
+    sums = {key: np.asarray(value).tolist() for key, value in learnt._asdict().items()}
+    return {"learnt": sums | {"budgets": _budget_names(budgets)}} if budgets.criteria.years else {}
+
+
+def restore_learnt(budgets: Budgets, saved: Saved) -> Learnt:
+    """What was learnt of the sound holds only for the same budgets."""
+    sums = dict(saved.get("learnt", {}))
+    same = sums.pop("budgets", None) == _budget_names(budgets)
+    by_budget = {key: np.array(sums[key]) if same else 0.0 for key in ("heard_e", "table_e")}
+    return Learnt(**sums | by_budget)
+
+
+def _budget_names(budgets: Budgets) -> list[str]:
+    return [*budgets.criteria.enforced_kinds, *budgets.criteria.receivers]
+
+
 def restore(budgets: Budgets, profiles: Profiles, books: Bookkeeper, saved: Saved, from_copy: bool) -> State:
     saved = upgraded(saved)
     if "booked_s" not in saved:
         return State()
     ledger, cut_short = restore_ledger(budgets, books, saved)
+    year = Year(restore_learnt(budgets, saved))
     if "time_s" not in saved:
-        return State(ledger=ledger, unreported=cut_short)
+        return State(ledger=ledger, unreported=cut_short, year=year)
     earlier = match(turbine_marks(budgets.site), [turbine["marks"] for turbine in saved["turbines"]])
     turbines = tuple(
         _restore_turbine(saved["turbines"][earlier[t]], saved, budgets.turbines.mode_index[t], profile)
@@ -90,7 +114,8 @@ def restore(budgets: Budgets, profiles: Profiles, books: Bookkeeper, saved: Save
     for entry in saved["alarms"]:
         raised = AlarmEvent(**{key: value for key, value in entry.items() if key != "until_s"})
         board[raised.kind, raised.subject] = Standing(raised, entry["until_s"])
-    return State(saved["time_s"], ledger, turbines, board, None, cut_short, from_copy or saved["from_copy"])
+    from_copy = from_copy or saved["from_copy"]
+    return State(saved["time_s"], ledger, turbines, board, None, cut_short, from_copy, year)
 
 
 def restore_ledger(

@@ -10,6 +10,7 @@ from controller.decision.losses import Held
 from controller.decision.observation import Observation
 from controller.decision.permit import Audited
 from controller.decision.planning.planner import Proposal
+from controller.decision.planning.year.appraisal import Year
 from controller.decision.turbines.profile import Profile
 from controller.decision.turbines.state import OtherModes, TurbineState, first_state
 from model.arrays import Floats
@@ -43,6 +44,7 @@ class State(NamedTuple):
     """Periods that were cut short by a changed site file or clock. The next step reports them."""
     from_copy: bool = False
     """It was restored from a copy of the journal, and another run may have steered the farm since."""
+    year: Year = Year()
 
     @property
     def alarms(self) -> tuple[AlarmEvent, ...]:
@@ -59,14 +61,15 @@ def resumed(
             books.skip_to(state.ledger, now_s) if state.ledger.accounts else (books.first(now_s), ())
         )
         turbines = tuple(first_state(profile, now_s) for profile in profiles)
-        return State(now_s, ledger, turbines, unreported=state.unreported + ended)
+        return State(now_s, ledger, turbines, unreported=state.unreported + ended, year=state.year)
     if now_s < state.time_s:
         # How much time really passed is unknown, so a whole cycle is booked.
         back_s, then_s = now_s - state.time_s, now_s - control.cycle_s
         ledger, abandoned = books.set_back(state.ledger, then_s)
         turbines = tuple(turbine.shifted(back_s) for turbine in state.turbines)
         board = {key: alarm._replace(until_s=alarm.until_s + back_s) for key, alarm in state.board.items()}
-        return State(then_s, ledger, turbines, board, None, state.unreported + abandoned, state.from_copy)
+        unreported = state.unreported + abandoned
+        return State(then_s, ledger, turbines, board, None, unreported, state.from_copy, state.year)
     if state.last and now_s - state.time_s <= books.gap_s:
         return state
     pairs = zip(state.turbines, profiles, strict=True)

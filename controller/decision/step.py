@@ -43,7 +43,12 @@ class Controller:
     """Holds what follows from the site file. All that changes is in the State, which no step alters."""
 
     def __init__(
-        self, site: Site, *, replay: bool = False, solve_limit_s: float | None = None, span: Period | None = None
+        self,
+        site: Site,
+        *,
+        replay: bool = False,
+        solve_limit_s: float | None = None,
+        span: Period | None = None,
     ) -> None:
         """In a `replay` readings and commands take no time on the way, and only enforced levels are kept.
 

@@ -110,7 +110,9 @@ def year_banner(status: Status, year: YearStanding, alarms: Sequence[Alarm], wor
     risked = words.receivers(alarm.subject for alarm in alarms if alarm.kind == "limit_at_risk")
     if enforcing and risked:
         return Banner("bad", "The year's budget is used up", sentence(f"Turbines must stand for {risked}"))
-    if wrong := words.turbines(t.name for t in status.turbines if t.above_permitted or t.reason == "not_following"):
+    if wrong := words.turbines(
+        t.name for t in status.turbines if t.above_permitted or t.reason == "not_following"
+    ):
         detail = sentence(f"Not every turbine is in the mode that it should be in: {wrong}")
         return Banner("bad", "A turbine is in the wrong mode", detail + unheld)
     if all(turbine.stale for turbine in status.turbines):
@@ -121,9 +123,14 @@ def year_banner(status: Status, year: YearStanding, alarms: Sequence[Alarm], wor
         return Banner("warn", "A stop may be needed", detail + unheld)
     doubt = "" if year.complete else "Part of the year was not seen, so compliance is not shown for it. "
     if enforcing:
-        headline, detail = "Safe from now on" if doubt else "The year is safe", doubt + _turned_down(status, words)
+        headline, detail = (
+            "Safe from now on" if doubt else "The year is safe",
+            doubt + _turned_down(status, words),
+        )
         return _with_alarms("muted" if doubt else "good", headline, headline, detail, alarms)
-    heading = (each for each in year.budgets if each.limit_db is not None and (each.forecast_db or 0) > each.limit_db)
+    heading = (
+        each for each in year.budgets if each.limit_db is not None and (each.forecast_db or 0) > each.limit_db
+    )
     if ahead := words.receivers(each.receiver for each in heading):
         return Banner("warn", "Heading over a limit", doubt + sentence(f"At {ahead}") + unheld)
     headline = "No exceedance found so far"

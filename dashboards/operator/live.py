@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from statistics import fmean
 
 from dashboards.operator.alarms import alarm_rows
-from dashboards.operator.banner import STARTING, above_for_now, at_risk, banner, year_banner, overspent
+from dashboards.operator.banner import STARTING, above_for_now, at_risk, banner, overspent, year_banner
 from dashboards.operator.holds import hold_view
 from dashboards.operator.links import link_rows
 from dashboards.operator.reasons import explain

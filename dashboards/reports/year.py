@@ -29,7 +29,9 @@ class YearView:
 
     @classmethod
     def of(cls, site: Site, year: YearRecord, wording: Wording) -> Self:
-        receivers, turbines = ({each.name: each.title for each in own} for own in (site.receivers, site.turbines))
+        receivers, turbines = (
+            {each.name: each.title for each in own} for own in (site.receivers, site.turbines)
+        )
         return cls(year, receivers, turbines, wording)
 
     def title(self, kind: str) -> str:
@@ -57,8 +59,8 @@ class YearView:
                 receiver=self._receiver(budget.receiver),
                 expected=_.percent(budget.expected_used),
             )
-        spans = [*self.record.periods, *([self.standing] if self.standing else [])]
-        if unseen_s := max((each.unseen_s for each in spans), default=0):
+        of_periods_s = max((period.unseen_s for period in self.record.periods), default=0)
+        if unseen_s := self.standing.unseen_s if self.standing else of_periods_s:
             yield _(
                 "For {duration} of the year the level of at least one turbine is assumed.",
                 duration=_.duration(unseen_s),
@@ -68,7 +70,9 @@ class YearView:
         _, assumed = self._, is_assumed(period)
         for each in period.levels:
             text = _.level(each.rated_db, each.limit_db, each.exceeded) + "*" * assumed
-            margin_db = None if each.limit_db is None or each.rated_db is None else each.limit_db - each.rated_db
+            margin_db = (
+                None if each.limit_db is None or each.rated_db is None else each.limit_db - each.rated_db
+            )
             yield [
                 Cell(self._receiver(each.receiver)),
                 Cell(_.short_number(each.limit_db)),
@@ -103,14 +107,20 @@ class YearView:
         for budget in fullest(course[-1].budgets):
             days, used, expected = np.array(
                 [
-                    ((standing.time_s - start_s) / DAY_S - 0.5, 100 * (each.used or 0), 100 * each.expected_used)
+                    (
+                        (standing.time_s - start_s) / DAY_S - 0.5,
+                        100 * (each.used or 0),
+                        100 * each.expected_used,
+                    )
                     for standing in course
                     for each in standing.budgets
                     if (each.kind, each.receiver) == (budget.kind, budget.receiver)
                 ]
             ).T
             title = f"{self.title(budget.kind)}, {self._receiver(budget.receiver)}"
-            plot = Plot(days_axis, Axis.around(used, 0, 100, label="%", wording=_), title, width=360, height=190)
+            plot = Plot(
+                days_axis, Axis.around(used, 0, 100, label="%", wording=_), title, width=360, height=190
+            )
             plot.rule(100, "bad", _("the year's budget"))
             plot.line(days, expected, "muted", _("expected course"), dashed=True)
             plots.append(plot.line(days, used, "s0", _("spent")))
@@ -132,7 +142,8 @@ class YearView:
     def as_json(self) -> dict[str, Any]:
         return {
             "levels": [
-                {"year": self._year_of(period), "kind": period.kind, "complete": period.complete} | asdict(level)
+                {"year": self._year_of(period), "kind": period.kind, "complete": period.complete}
+                | asdict(level)
                 for period in self.record.periods
                 for level in period.levels
             ],

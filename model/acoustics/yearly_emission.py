@@ -17,7 +17,9 @@ class EmissionTally:
         self._turbines, self._hours = turbines, site.standard.emission_hours()
         self._emission = Emission(site, site.turbines, surcharged=False, penalised=False)
         table_tmwc = self._emission.table_tmwc
-        self._loudest_ms_tm = np.take_along_axis(self._emission.points.wind_ms_tw, table_tmwc.sum(3).argmax(2), 1)
+        self._loudest_ms_tm = np.take_along_axis(
+            self._emission.points.wind_ms_tw, table_tmwc.sum(3).argmax(2), 1
+        )
         self._energy_ptc = np.zeros((len(self._hours), len(turbines.t), table_tmwc.shape[3]))
         self._seconds_pt = np.zeros(self._energy_ptc.shape[:2])
 
@@ -37,7 +39,9 @@ class EmissionTally:
             louder_nt = (mode_nt == UNKNOWN) & (own_ntc.sum(2) > energy_ntc.sum(2))
             energy_ntc = np.where(((mode_nt == mode) | louder_nt)[..., None], own_ntc, energy_ntc)
         for p, hours in enumerate(self._hours.values()):
-            seconds_nt = hours.seconds(spans_s_n2[:, :1], spans_s_n2[:, 1:]) * np.broadcast_to(share_nt, mode_nt.shape)
+            seconds_nt = hours.seconds(spans_s_n2[:, :1], spans_s_n2[:, 1:]) * np.broadcast_to(
+                share_nt, mode_nt.shape
+            )
             self._energy_ptc[p] += np.einsum("nt,ntc->tc", seconds_nt, energy_ntc)
             self._seconds_pt[p] += seconds_nt.sum(0)
 
@@ -48,7 +52,9 @@ class EmissionTally:
             for p, (part, hours) in enumerate(self._hours.items()):
                 if seconds := float(self._seconds_pt[p, t]):
                     mean_c = self._energy_ptc[p, t] / seconds
-                    total_db, *octaves_db = decibels(np.append(mean_c.sum(), mean_c @ self._emission.octaves_cb))
+                    total_db, *octaves_db = decibels(
+                        np.append(mean_c.sum(), mean_c @ self._emission.octaves_cb)
+                    )
                     recorded = min(seconds / float(hours.seconds(start_s, end_s)), 1)
                     rows.append(MeanEmission(turbine, part, total_db, tuple(octaves_db), recorded))
         return tuple(rows)

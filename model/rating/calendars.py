@@ -167,9 +167,7 @@ class EachYear(Calendar):
 
     yearly, shortest_s = True, 365 * DAY_S
 
-    def __init__(
-        self, name: str, zone: ZoneInfo, counted: DailyHours | None, night: bool
-    ) -> None:
+    def __init__(self, name: str, zone: ZoneInfo, counted: DailyHours | None, night: bool) -> None:
         self.name, self.counted, self.night, self._zone = name, counted, night, zone
         self.span = Period(-inf, inf)
         """A study's files. A year that they cover in part is cut to them, and rated as if it were whole."""

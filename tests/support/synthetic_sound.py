@@ -85,7 +85,9 @@ def write_scada(path, site, recording):
         for t, turbine in enumerate(site.turbines):
             cells = ["" if np.isnan(signal[n, t]) else f"{signal[n, t]:.2f}" for signal in signals] + [""]
             if recording.mode_nt is not None:
-                cells.append([*(mode.name for mode in site.type_of(turbine).modes), "stop"][recording.mode_nt[n, t]])
+                cells.append(
+                    [*(mode.name for mode in site.type_of(turbine).modes), "stop"][recording.mode_nt[n, t]]
+                )
             lines.append(",".join([turbine.name, time, *cells]))
     path.write_text("\n".join(lines) + "\n")
     return path

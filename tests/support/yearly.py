@@ -39,7 +39,9 @@ class YearFormulas:
             return np.column_stack([mean_of(night), mean_of(~night)])
         day, evening = (hour >= 7) & (hour < 19), (hour >= 19) & (hour < 23)
         night = mean_of(~day & ~evening)
-        return np.column_stack([night, (12 * mean_of(day) + 4 * 10**0.5 * mean_of(evening) + 80 * night) / 24])
+        return np.column_stack(
+            [night, (12 * mean_of(day) + 4 * 10**0.5 * mean_of(evening) + 80 * night) / 24]
+        )
 
     def levels_db(self, trace):
         """{year: [l, r]} of a table with `time`, `turbine`, `mode`, `wind_ms` and `power_kw`."""

@@ -61,7 +61,9 @@ class Planner:
         averages = self._forecaster.average(last.averages if last else None, seen)
         if bounds.reserve is None or self._follows_permit:
             mode_t = overlaid(bounds.ceiling.mode_t, bounds.holds.kept, bounds.uncontrollable)
-            return Proposal(mode_t, "permit" if bounds.reserve else "day", bounds, averages, switching=switching)
+            return Proposal(
+                mode_t, "permit" if bounds.reserve else "day", bounds, averages, switching=switching
+            )
 
         commanded_t = np.array([state.command.mode for state in states])
         case = Situation(then_s, now_s, ledger, seen, averages, states, commanded_t, bounds)

@@ -109,7 +109,8 @@ class _Importer:
     def _rate(
         self, ledger: Ledger, day: range, files: Sequence[ImportedFile]
     ) -> tuple[Ledger, list[Cycle], list[RatedPeriod]]:
-        cycles, periods = [], []
+        cycles: list[Cycle] = []
+        periods: list[RatedPeriod] = []
         for row in self._rows.heard(day):
             if not all(turbine.stale for turbine in row.turbines):
                 cycles.append(self._rows.cycle(row, ledger, source_of(files, row.start_s, row.end_s)))

@@ -15,6 +15,7 @@ from controller.studies.replay.preparation import with_mast_wind
 from model.acoustics.farm import FarmAcoustics
 from model.acoustics.shear import MastSeries, shear_of_recording
 from model.arrays import Floats
+from model.farm_wind import wind_terms
 from model.permit.permit import Permit
 from model.permit.recorded import audit_rows
 from model.records.cycle import Cycle
@@ -73,6 +74,7 @@ class RecordedRows:
         """`ledger` is booked up to the row's start."""
         night, shear = bool(self._night_n[row.n]), float(self._shear_high_n[row.n])
         account = shown_account(ledger, night)
+        account = account._replace(wind_terms=account.wind_terms + row.stretch.wind_terms)
         status = Status(
             time_s=row.start_s,
             operation="monitor",
@@ -98,13 +100,13 @@ class RecordedRows:
         energy_ie = self.budgets.energy(sounding_it, counted_it, yaw_it, power_it, shear).sum(1)
         unknown_it = np.isnan(counted_it) | (self._mode_nt[part] == UNKNOWN)
         assumed_i = (unknown_it & (sounding_it != turbines.stop)).any(1)
+        by_wind = self.site.standard.follows_wind
+        terms_i = wind_terms(turbines, wind_it, yaw_it) if by_wind else np.zeros(len(wind_it))
         values_its = np.stack([*signals, *self._losses(part)], axis=2)
         values = np.where(np.isnan(values_its), np.array(None), values_its).tolist()
         for i, n in enumerate(range(part.start, part.stop)):
-            start_s, stretch = (
-                float(self.time_s_n[n]),
-                Stretch(*[energy_ie[i]] * 2, assumed=bool(assumed_i[i])),
-            )
+            start_s = float(self.time_s_n[n])
+            stretch = Stretch(energy_ie[i], energy_ie[i], assumed=bool(assumed_i[i]), wind_terms=terms_i[i])
             readings, statuses = zip(*(self._turbine(n, *each) for each in enumerate(values[i])), strict=True)
             yield Row(
                 n, start_s, start_s + self.recording.interval_s, stretch, energy_ie[i], readings, statuses

@@ -41,9 +41,13 @@ def drive(
     )
     shears = [Shear(low, high) for low, high in steps.shear_i2.tolist()]
     # A day-ahead price is known before it applies.
-    prices = [None] * count if market_n is None else _known(np.append(market_n, [np.nan] * max(delay_t)))[-count:]
+    prices = (
+        [None] * count if market_n is None else _known(np.append(market_n, [np.nan] * max(delay_t)))[-count:]
+    )
     commands: list[tuple[int, int, int]] = []
-    switches: dict[int, dict[int, int]] = {n + 1: {} for n in np.flatnonzero(np.diff(alone_nt, axis=0).any(1))}
+    switches: dict[int, dict[int, int]] = {
+        n + 1: {} for n in np.flatnonzero(np.diff(alone_nt, axis=0).any(1)).tolist()
+    }
     masts, steered = _known(steps.mast_ms_i), [not each.read_only for each in controller.profiles.each]
 
     state, shown_row, shown, steady_s, idle_s = controller.start(), -1, None, -math.inf, -math.inf

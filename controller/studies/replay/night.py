@@ -90,9 +90,7 @@ class Player:
         if not self.hints:
             return played
         hinted_jt = hinted_modes(self.budgets.turbines, steps.wind_ms_it, steps.power_kw_it)[trace.row_j]
-        return played._replace(
-            hinted_s_tm=self._mode_seconds(hinted_jt, trace.seconds_in(night.periods))
-        )
+        return played._replace(hinted_s_tm=self._mode_seconds(hinted_jt, trace.seconds_in(night.periods)))
 
     def _simulated(self, controller: ReplayController, night: Night) -> Played:
         turbines, steps, permit = self.budgets.turbines, night.steps, controller.permit

@@ -59,15 +59,21 @@ class ReplayController(Controller):
         now_s, (_, _, bounds, _, plan, *_), hours = state.time_s, step.proposal, appraisal.hours
         if not bounds.reserve or step.reserved_c is None:
             return -math.inf
-        until_s = min(bounds.ceiling.until_s, hours.period.end_s - self.profiles.exposure_s, appraisal.until_s)
+        until_s = min(
+            bounds.ceiling.until_s, hours.period.end_s - self.profiles.exposure_s, appraisal.until_s
+        )
         if plan is None:
             # The sum can begin to fit again only once the reserve shrinks, in the year's last days.
-            return min(until_s, hours.period.end_s - (self.site.control.repair_days + 1) * DAY_S, now_s + HOUR_S)
+            return min(
+                until_s, hours.period.end_s - (self.site.control.repair_days + 1) * DAY_S, now_s + HOUR_S
+            )
         # Each second that passes is charged as heard. The reserve does not grow, but a command's weight may.
         weight = hours.weight_kg.max()
         spare_c = (1 - step.reserved_c) * bounds.reserve.allowance_c - self._most_exposed * weight
         drain_e = np.maximum(step.seen.total_e * weight, 1e-9)
-        return min(until_s, now_s + plan.review_s, now_s + (spare_c.reshape(-1, len(drain_e)) / drain_e).min())
+        return min(
+            until_s, now_s + plan.review_s, now_s + (spare_c.reshape(-1, len(drain_e)) / drain_e).min()
+        )
 
 
 def _settled(state: State) -> bool:

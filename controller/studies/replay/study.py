@@ -157,7 +157,9 @@ class Replay:
             mode_changes=sum(night.mode_changes for night in nights),
             mode_hours=_hours(turbines, [night.mode_s_tm for night in nights]),
             hinted_mode_hours=_hours(turbines, hinted) if hinted else None,
-            table_hours_exceeded=self._exceeded_under(table, nights) if (table := self._player.table) else None,
+            table_hours_exceeded=self._exceeded_under(table, nights)
+            if (table := self._player.table)
+            else None,
             read=tuple(read),
             assumptions=tuple(self._assumptions),
             audit=self._prepared.audit if options.as_recorded else summed([night.audit for night in nights]),

@@ -84,7 +84,9 @@ def energies(budgets: Budgets, trace: Trace, enforced_only: bool = False) -> Ite
 
 def _sounding(turbines: Turbines, trace: Trace) -> tuple[Ints, Floats]:
     steps, row_j = trace.steps, trace.row_j
-    return turbines.sounding(trace.mode_jt, steps.wind_ms_it[row_j], trace.power_kw_jt, steps.rotor_rpm_it[row_j])
+    return turbines.sounding(
+        trace.mode_jt, steps.wind_ms_it[row_j], trace.power_kw_jt, steps.rotor_rpm_it[row_j]
+    )
 
 
 def rate(
@@ -121,7 +123,9 @@ def packed_rows(
     for first in range(0, len(shown_n), batch):
         n = slice(first, first + batch)
         j, run_n = np.unique(trace.run_n[n][shown_n[n]], return_inverse=True)
-        part = Trace._make([trace.time_s_n[n][shown_n[n]], run_n, *(each_j[j] for each_j in runs), trace.steps])
+        part = Trace._make(
+            [trace.time_s_n[n][shown_n[n]], run_n, *(each_j[j] for each_j in runs), trace.steps]
+        )
         members.append(_packed(_rows(turbines, part, unrestricted_kw_it, columns)))
     return b"".join(members)
 

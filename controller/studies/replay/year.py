@@ -70,7 +70,9 @@ class _YearPlayer(Player):
         return played
 
     def _rate(self, trace: Trace, groups: Sequence[CriterionGroup]) -> list[RatedPeriod]:
-        return [period for group in groups for period in rate(self.budgets, group, trace, _years(group, trace))]
+        return [
+            period for group in groups for period in rate(self.budgets, group, trace, _years(group, trace))
+        ]
 
     def _hindsight(self, played: Played, trace: Trace, night: Night, power_itm: Floats) -> Ints | None:
         """The best fixed modes that hold each year in these very winds."""
@@ -81,7 +83,9 @@ class _YearPlayer(Player):
         allowed_tm = plannable_tm(budgets)
         cost_tmye = np.zeros((*allowed_tm.shape, len(years), count))
         for mode in np.flatnonzero(allowed_tm[:, :-1].any(0)).tolist():
-            fixed = trace._replace(mode_jt=0 * trace.mode_jt + mode, power_kw_jt=power_itm[trace.row_j, :, mode])
+            fixed = trace._replace(
+                mode_jt=0 * trace.mode_jt + mode, power_kw_jt=power_itm[trace.row_j, :, mode]
+            )
             for j, energy_jte in energies(budgets, fixed, enforced_only=True):
                 cost_tmye[:, mode] += np.tensordot(weight_yj[:, j], energy_jte, 1).swapaxes(0, 1)
         room_c = np.concatenate([budgets.allowance_e(group, year)[:count] for group, year in years])
@@ -128,7 +132,9 @@ class YearReplay(Replay):
     def _cut_years(self, years: Sequence[YearRecord]) -> Iterator[Phrase]:
         zone = self._turbines.site.zone
         for year in years:
-            start, end = (datetime.fromtimestamp(s, zone) for s in (year.periods[0].start_s, year.periods[0].end_s))
+            start, end = (
+                datetime.fromtimestamp(s, zone) for s in (year.periods[0].start_s, year.periods[0].end_s)
+            )
             if {f"{edge:%m-%d %H:%M}" for edge in (start, end)} != {"01-01 00:00"}:
                 yield Phrase(
                     "The files cover only part of the year: {start} to {end}. That part is rated as if it were "
@@ -140,7 +146,9 @@ class YearReplay(Replay):
     def _periods(self, span: Period) -> tuple[list[list[Period]], list[tuple[CriterionGroup, list[Period]]]]:
         if any(not group.calendar.night for group in self._budgets.criteria.enforced):
             return [[span]], []
-        nights = EachNight(self._turbines.site.nights).periods_within(span.start_s - DAY_S, span.end_s + DAY_S)
+        nights = EachNight(self._turbines.site.nights).periods_within(
+            span.start_s - DAY_S, span.end_s + DAY_S
+        )
         cut = (Period(max(night.start_s, span.start_s), min(night.end_s, span.end_s)) for night in nights)
         counted = [night for night in cut if night.length_s > 0]
         return [counted] if counted else [], []

@@ -36,7 +36,9 @@ def year_record(reader: JournalReader, site: Site, scope: Scope, until_s: float)
     return YearRecord(periods, course, _emission(site, reader.intervals(start_s, end_s), start_s, until_s))
 
 
-def _emission(site: Site, intervals: Iterable[Interval], start_s: float, end_s: float) -> tuple[MeanEmission, ...]:
+def _emission(
+    site: Site, intervals: Iterable[Interval], start_s: float, end_s: float
+) -> tuple[MeanEmission, ...]:
     turbines, records = Turbines(site), iter(intervals)
     tally, index = EmissionTally(turbines), {name: t for t, name in enumerate(turbines.names)}
     while batch := list(islice(records, _BATCH)):
@@ -45,12 +47,15 @@ def _emission(site: Site, intervals: Iterable[Interval], start_s: float, end_s: 
         for n, interval in enumerate(batch):
             for each in interval.turbines:
                 if (t := index.get(each.name)) is not None:
-                    signals_3nt[:, n, t] = np.array([each.wind_ms, each.power_kw, each.rotor_rpm], dtype=float)
+                    signals_3nt[:, n, t] = np.array(
+                        [each.wind_ms, each.power_kw, each.rotor_rpm], dtype=float
+                    )
                     for name, seconds in each.mode_s.items():
                         mode = turbines.mode_index[t].get(name, UNKNOWN)
                         share_mnt[mode, n, t] += seconds / (interval.end_s - interval.start_s)
         spans_s_n2 = np.array([(interval.start_s, interval.end_s) for interval in batch])
+        signals = signals_3nt[0], signals_3nt[1], signals_3nt[2]
         for mode in range(UNKNOWN, turbines.stop + 1):
             if share_mnt[mode].any():
-                tally.add(spans_s_n2, share_mnt[mode], np.full(share_mnt.shape[1:], mode), tuple(signals_3nt))
+                tally.add(spans_s_n2, share_mnt[mode], np.full(share_mnt.shape[1:], mode), signals)
     return tally.means(start_s, end_s)

@@ -134,10 +134,16 @@ class Appraiser:
         rests, mean_price = self._rests(learnt, hours, (now_s, tightest_s), wind_ms, share_smw, factor_e)
         start_sje = last.price_sje if last else np.zeros((len(rests), *left_je.shape))
         price_sje = np.array(
-            [self._pricing.prices_je(rest, left_je, start_je) for rest, start_je in zip(rests, start_sje, strict=True)]
+            [
+                self._pricing.prices_je(rest, left_je, start_je)
+                for rest, start_je in zip(rests, start_sje, strict=True)
+            ]
         )
         use_sje = np.array(
-            [self._pricing.use_je(rest, each * self._steers) for rest, each in zip(rests, price_sje, strict=True)]
+            [
+                self._pricing.use_je(rest, each * self._steers)
+                for rest, each in zip(rests, price_sje, strict=True)
+            ]
         )
         end_sge = charged_ge + use_sje[:, levels:]
         usual_s_ge, stop_s_ge = (
@@ -176,7 +182,9 @@ class Appraiser:
         # The present wind is a thirteenth month.
         parts = []
         for seconds_h in (hours.seconds_h(now_s, tightest_s), hours.seconds_h(tightest_s, np.inf)):
-            climate_km = np.bincount(hours.kind_h * 12 + hours.month_h, seconds_h * (1 - present_h), kinds * 12)
+            climate_km = np.bincount(
+                hours.kind_h * 12 + hours.month_h, seconds_h * (1 - present_h), kinds * 12
+            )
             present_k = np.bincount(hours.kind_h, seconds_h * present_h, kinds)
             parts.append(np.column_stack([climate_km.reshape(kinds, 12), present_k]))
         seconds_km, weight_kg = np.concatenate(parts), hours.weight_kg
@@ -185,7 +193,10 @@ class Appraiser:
         if traded := market(learnt):
             price_p, share_p = traded
             price_k, night_k = np.repeat(price_p, len(price_k)), np.tile(night_k, len(price_p))
-            seconds_km, weight_kj = np.kron(share_p[:, None], seconds_km), np.tile(weight_kj, (len(price_p), 1))
+            seconds_km, weight_kj = (
+                np.kron(share_p[:, None], seconds_km),
+                np.tile(weight_kj, (len(price_p), 1)),
+            )
         seconds_k = seconds_km.sum(1) * weight_kj.any(1)
         mean_price = float(seconds_k @ price_k / (seconds_k.sum() or 1)) or 1.0
         allowed_ktm = self._table.allowed_ntm[night_k.astype(np.intp)]
@@ -205,7 +216,9 @@ class Appraiser:
         reserves = self._reserves
         return np.array(
             [
-                reserves.fallback_e * reserves.reserved_s(each.group, time_s, each.period.end_s) * each.group.enforced
+                reserves.fallback_e
+                * reserves.reserved_s(each.group, time_s, each.period.end_s)
+                * each.group.enforced
                 for each in accounts
             ]
         )

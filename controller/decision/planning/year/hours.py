@@ -38,7 +38,7 @@ class Hours(NamedTuple):
 def hours_of(site: Site, groups: Sequence[CriterionGroup], period: Period) -> Hours:
     edges_s = np.append(np.arange(*period, HOUR_S), period.end_s)
     start_s_h, end_s_h = edges_s[:-1], edges_s[1:]
-    tariff = site.tariff and Prices.of_tariff(site.tariff, site.zone, *period)
+    tariff = Prices.of_tariff(site.tariff, site.zone, *period) if site.tariff else None
     columns = [
         group.weighted_s(start_s_h[:, None], end_s_h[:, None]).max(1) / np.diff(edges_s) for group in groups
     ]

@@ -56,7 +56,7 @@ class Learner:
         if wind_ms is not None:
             winds = (1, wind_ms, self._mean_ms_m[month])
             sums = (total * keep + each * seconds for total, each in zip(learnt[:3], winds, strict=True))
-            learnt = Learnt(*sums, *learnt[3:])
+            learnt = Learnt._make([*sums, *learnt[3:]])
         if not (math.isnan(seen.wind_ms_t.sum()) or seen.mode_t.min() < 0):
             table_e = self._table.energy_mtwe[seen.mode_t, self._t, EDGES_MS.searchsorted(seen.wind_ms_t)]
             learnt = learnt._replace(
@@ -66,7 +66,7 @@ class Learner:
         if (price := seen.snapshot.price_per_mwh) is not None:
             prices = (1, price > 0, max(price, 0), max(price, 0) ** 2)
             sums = (total * keep + each * seconds for total, each in zip(learnt[5:], prices, strict=True))
-            learnt = Learnt(*learnt[:5], *sums)
+            learnt = Learnt._make([*learnt[:5], *sums])
         return learnt
 
     def wind_factor(self, learnt: Learnt) -> float:
@@ -85,7 +85,7 @@ class Learner:
 
 
 def market(learnt: Learnt) -> tuple[Floats, Floats] | None:
-    """Four prices that stand for the market's so far, the first of them zero, and each one's share of time."""
+    """Four prices that stand for the market's so far, the first of them zero, and their shares of time."""
     if not learnt.earning_s:
         return None
     mean, earning = learnt.price_s / learnt.earning_s, learnt.earning_s / learnt.priced_s

@@ -78,13 +78,17 @@ class YearPolicy:
 
         if (reserve := case.bounds.reserve) and not reserve.fits(mode_t):
             # Only the modes louder than the fallback are in the way, so the others stay as they are.
-            choice = Choice(win_tm, reserve.cost_tmc, reserve.room_c, case.allowed_tm(self._profiles, 0, stop_tm))
+            choice = Choice(
+                win_tm, reserve.cost_tmc, reserve.room_c, case.allowed_tm(self._profiles, 0, stop_tm)
+            )
             fitting_t = self._solver.good_modes(choice)
             mode_t = case.bounds.safest_t if fitting_t is None else fitting_t
         due_s = np.where(now.gain_tm > 1e-9, -win_tm / np.maximum(now.gain_tm, 1e-9), np.inf)
         review_s = min(due_s[allowed_tm].min(), hours.until_s_h[hour] - effect_s, HOUR_S)
-        waits = allowed_tm.sum(1).min() == 1 and earns > 0 and any(
-            case.now_s < (state.command.switched_s or 0) + self._dwell_s for state in case.states
+        waits = (
+            allowed_tm.sum(1).min() == 1
+            and earns > 0
+            and any(case.now_s < (state.command.switched_s or 0) + self._dwell_s for state in case.states)
         )
         return Plan(mode_t, worth_tm, price_e, REPLAN_S if waits else max(review_s, REPLAN_S)), now
 

@@ -35,7 +35,9 @@ class Pricing:
     def __init__(self, table: WindTable) -> None:
         self._power_mtw, self._energy_mtwe = table.power_mtw, table.energy_mtwe
         self._rated_kw = table.power_mtw.max(axis=(0, 2)).sum()
-        self._soft_tw = _SMOOTHING * (table.power_mtw[0] + 0.05 * table.power_mtw[0].max(1, keepdims=True) + 1)
+        self._soft_tw = _SMOOTHING * (
+            table.power_mtw[0] + 0.05 * table.power_mtw[0].max(1, keepdims=True) + 1
+        )
 
     def use_je(self, rest: Rest, price_je: Floats) -> Floats:
         """What the time to come uses at these prices."""

@@ -19,11 +19,11 @@ class WindTable:
         mode_m1, unknown = np.arange(turbines.stop + 1)[:, None], np.array(np.nan)
         wind_w1t = _CENTRES_MS[:, None, None] + 0.0 * turbines.t
         power_wmt = turbines.power_kw(mode_m1, wind_w1t)
-        energy_wmte = sum(
+        by_yaw = [
             budgets.energy(mode_m1, wind_w1t, yaw_deg + 0.0 * turbines.t, unknown, (np.nan, np.nan), True)
             for yaw_deg in _YAWS_DEG
-        ) / len(_YAWS_DEG)
-        energy_wmte = energy_wmte * ~(power_wmt <= turbines.idle_kw_t)[..., None]
+        ]
+        energy_wmte = np.mean(by_yaw, axis=0) * ~(power_wmt <= turbines.idle_kw_t)[..., None]
         self.power_mtw = np.ascontiguousarray(power_wmt.transpose(1, 2, 0))
         self.energy_mtwe = np.ascontiguousarray(energy_wmte.transpose(1, 2, 0, 3))
 
