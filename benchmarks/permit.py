@@ -16,7 +16,7 @@ def audit(folder):
     planted, reported = farm.planted_breaches(site, rows)
     print(
         f"run by the table: {summary['breaches']} breaches in {len(rows)} rows; "
-        f"{len(planted & reported)} of {len(planted)} planted ones found, and {len(reported - planted)} others"
+        f"{len(planted & reported)} of {len(planted)} planted ones found, {len(reported - planted)} others"
     )
 
 
@@ -48,8 +48,9 @@ def power(folder):
     found = farm.accused(folder, rows)[windy]
     wrongly = farm.accused(folder, farm.run_in(rows, 4 * night))
     print(
-        f"without modes: full is found in {found.sum()} of {len(found)} rows above 11 m/s ({found.mean():.1%}); "
-        f"nro100 is accused in {wrongly.sum()} of {night.sum()} night rows ({wrongly[night].mean():.4%})"
+        f"without modes: full is found in {found.sum()} of {len(found)} rows above 11 m/s "
+        f"({found.mean():.1%}); nro100 is accused in {wrongly.sum()} of {night.sum()} night rows "
+        f"({wrongly[night].mean():.4%})"
     )
 
 

@@ -17,7 +17,7 @@ def command(
 ) -> None:
     """Validate a site file, and say what it does and does not guarantee."""
     from controller.decision.planning.fallback import UnsafeFallbackError
-    from controller.studies.site_check import SiteCheck, check_site
+    from controller.studies.check.site import SiteCheck, check_site
 
     with site_from(site_path, warn=False) as site:
         try:

@@ -168,7 +168,7 @@ def _lines(site: "Site", result: "ReplayResult") -> list[str]:
         lines.append(f"  {labels.get(key, key):<18}{mwh:>12.1f} MWh{money}")
     if result.won_back is not None and result.won_back >= 0:
         today = (
-            "plan that is best in hindsight"
+            "best plan in hindsight"
             if result.compared_with == "hindsight"
             else result.compared_with.replace("_", " ")
         )

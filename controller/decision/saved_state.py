@@ -87,7 +87,7 @@ def restore_learnt(budgets: Budgets, saved: Saved) -> Learnt:
     """What was learnt of the sound holds only for the same budgets."""
     sums = dict(saved.get("learnt", {}))
     same = sums.pop("budgets", None) == _budget_names(budgets)
-    by_budget = {key: np.array(sums[key]) if same else 0.0 for key in ("heard_e", "table_e")}
+    by_budget: dict[str, Any] = {key: np.array(sums[key]) if same else 0.0 for key in ("heard_e", "table_e")}
     return Learnt(**sums | by_budget)
 
 

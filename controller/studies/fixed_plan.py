@@ -10,6 +10,7 @@ from controller.studies.table_plan.by_wind import WindPlanner
 from dashboards.columns import aligned
 from model.acoustics.farm import FarmAcoustics
 from model.arrays import Ints
+from model.climate import fitted_weibull_m2
 from model.records.recording import Recording
 
 
@@ -20,13 +21,16 @@ class FixedPlan:
     fallback_t: Ints
     night_energy_lost: float
     from_files: bool
+    weibull: list[list[float]] | None
+    """The files' wind by month, where the rule rates the year."""
 
     def as_dict(self) -> dict[str, Any]:
         named = {
             "modes": self.acoustics.turbines.named(self.mode_t),
             "fallback": self.acoustics.turbines.named(self.fallback_t),
         }
-        return {**named, "night_energy_lost": round(self.night_energy_lost, 5)}
+        climate = {"wind_climate": {"weibull": self.weibull}} if self.weibull else {}
+        return {**named, "night_energy_lost": round(self.night_energy_lost, 5), **climate}
 
     def as_text(self) -> str:
         modes, fallback = (
@@ -52,6 +56,11 @@ class FixedPlan:
             "Program the fallback in each turbine's watchdog, then state it as fallback_mode in the site "
             "file.",
         ]
+        if self.acoustics.site.standard.yearly:
+            lines.insert(2, "A yearly limit does not ask for that: `quietwind replay` shows what it costs.")
+        if self.weibull:
+            lines += ["", "The files' wind by month, to paste under rules:"]
+            lines.append(f"  wind_climate: {{weibull: {self.weibull}}}")
         return "\n".join([*aligned(rows), "", *lines])
 
 
@@ -65,4 +74,7 @@ def plan_fixed(acoustics: FarmAcoustics, recording: Recording | None) -> FixedPl
         budgets = Budgets(acoustics, enforced_only=True)
         mode_t, fallback_t = fixed_plan(budgets, power_tm), suggested_fallback(budgets, power_tm)
     lost = 1 - power_tm[turbines.t, mode_t].sum() / max(power_tm[:, 0].sum(), 1e-9)
-    return FixedPlan(acoustics, mode_t, fallback_t, float(lost), recording is not None)
+    weibull = None
+    if recording and acoustics.site.standard.long_term:
+        weibull = fitted_weibull_m2(acoustics.site, recording).round(2).tolist()
+    return FixedPlan(acoustics, mode_t, fallback_t, float(lost), recording is not None, weibull)

@@ -73,7 +73,7 @@ def _summary(record: NightRecord, words: Titles) -> tuple[Colour, str]:
     evidence, night = record.evidence, record.night
     turbines = evidence.by_turbine()
     where = words.receivers(exceeded_at(evidence) + record.lost_now)
-    over = sentence(f"A limit was exceeded at {where}")
+    over = "The year is over a limit." if evidence.year else sentence(f"A limit was exceeded at {where}")
     who = words.turbines(name for name in evidence.audit.seconds if evidence.audit.above_s(name))
     periods, unshown = counted(len(night.periods), "rated period"), "Compliance is not shown throughout:"
     assumed = f"for {words.duration(night.unseen_s)} a turbine's level is assumed"
@@ -85,6 +85,7 @@ def _summary(record: NightRecord, words: Titles) -> tuple[Colour, str]:
         "no_records": ("muted", "No turbine was read in this night: compliance is not shown."),
         "incomplete": ("warn", f"{unshown} part of the night was not seen or not rated."),
         "running": ("muted", so_far),
+        "year_running": ("muted", "A single night has no limit: it counts towards the year."),
         "assumed": ("warn", f"{unshown} {assumed}."),
         "mode_unknown": ("warn", f"{unshown} a turbine's mode was not always known."),
         "class_undecided": ("warn", f"{unshown} a level was above its limit, too briefly for a verdict."),

@@ -19,8 +19,8 @@ def year_view(site: Site, standing: YearStanding, night: bool, words: Titles) ->
         "title": f"The year {words.date(standing.start_s)[:4]}",
         "shown": _SHOWN[kinds[0] if night else kinds[-1]],
         "outlook": f"Expecting {wind}" if abs(change) >= 0.005 else "Expecting the climate's wind",
-        "note": f"The forecast is {'under' if steers else 'without'} noise control. Its range is for a rest of "
-        "the year as calm or as windy as one in ten.",
+        "note": f"The forecast is {'under' if steers else 'without'} noise control. Its range is for a rest "
+        "of the year as calm or as windy as one in ten.",
         "levels": [
             {
                 "title": YEAR_KINDS[kind],

@@ -11,6 +11,7 @@ from model.iso_time import write_time
 from model.rating.rated_period import RatedPeriod
 from model.records.evidence import Evidence
 from model.records.interval import UNKNOWN_MODE, Interval
+from model.records.year import YearRecord
 
 Rows = Iterator[tuple[object, ...]]
 
@@ -90,7 +91,21 @@ class Annexes:
             tables.insert(
                 0, table("classes.csv", _("each class of wind at each receiver"), CLASS_COLUMNS, rows)
             )
+        if (year := self._evidence.year) and year.periods:
+            header = "start end kind receiver label rated_db limit_db exceeded complete assumed_s"
+            content = _("each yearly level at each receiver")
+            tables.insert(0, table("year.csv", content, header, self._year(year)))
         return tables
+
+    def _year(self, year: YearRecord) -> Rows:
+        for period in year.periods:
+            for level in period.levels:
+                yield (
+                    *self._span(period), period.kind, level.receiver,
+                    self._evidence.receivers.get(level.receiver), _rounded(level.rated_db, 3), level.limit_db,
+                    1 if level.exceeded else 0 if period.complete else None,
+                    int(period.complete), round(period.unseen_s),
+                )  # fmt: skip
 
     def _nights(self) -> Rows:
         terms = coverage_terms(self._)

@@ -16,7 +16,7 @@ from dashboards.reports.levels import Levels
 from dashboards.reports.modes import mode_tables
 from dashboards.reports.page import render_page
 from dashboards.reports.plot import Plot
-from dashboards.reports.summary import finding, invented_in, title_of
+from dashboards.reports.summary import finding, invented_in, title_of, year_view
 from dashboards.reports.wording import Wording
 from model.records.evidence import Applied, Evidence, Running
 
@@ -45,6 +45,7 @@ def render_report(evidence: Evidence, annexes: Sequence[Annex], wording: Wording
         recorded=any(night.recorded for night in evidence.nights),
         levels=levels,
         classes=None if evidence.classes is None else Classes(evidence.classes, evidence.receivers, wording),
+        year=year_view(evidence, wording),
         days=day_rows(evidence.days),
         course=Course(evidence, levels, wording) if one_night else None,
         turbines=turbines,

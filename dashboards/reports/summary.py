@@ -8,6 +8,7 @@ from dashboards.reports.classes import Classes, classes_json
 from dashboards.reports.levels import Levels
 from dashboards.reports.plot import Style
 from dashboards.reports.wording import Wording
+from dashboards.reports.year import YearView
 from model.records.energy import LINES, OtherLoss
 from model.records.evidence import Evidence, Running, Scope
 from model.records.night import Coverage
@@ -32,6 +33,10 @@ def invented_in(evidence: Evidence) -> str | None:
     return invented_modes(evidence.site, *(applied.site for applied in evidence.applied))
 
 
+def year_view(evidence: Evidence, _: Wording) -> YearView | None:
+    return YearView(evidence.year, evidence.receivers, evidence.turbines, _) if evidence.year else None
+
+
 def finding(evidence: Evidence, levels: Levels, _: Wording) -> Finding:
     exceeded: tuple[Style, str] = "bad", _("A limit was exceeded")
     incomplete: tuple[Style, str] = (
@@ -45,6 +50,7 @@ def finding(evidence: Evidence, levels: Levels, _: Wording) -> Finding:
         "no_records": ("muted", _("No records: compliance is not shown")),
         "incomplete": incomplete,
         "running": incomplete,
+        "year_running": ("muted", _("Only the whole year is limited, and no exceedance is found so far")),
         "assumed": ("warn", _("No exceedance found, but some levels are assumed")),
         "mode_unknown": ("warn", _("No exceedance found, but a turbine's mode was not always known")),
         "class_undecided": (
@@ -59,11 +65,13 @@ def finding(evidence: Evidence, levels: Levels, _: Wording) -> Finding:
 
 
 def _lines(evidence: Evidence, verdict: Verdict, levels: Levels, _: Wording) -> Iterator[str]:
+    if year := year_view(evidence, _):
+        yield from year.lines()
     if verdict.on_levels == "missing":
         yield _("The journal holds no reading of any turbine for this night time.")
     elif evidence.classes is not None:
         yield from Classes(evidence.classes, evidence.receivers, _).lines()
-    else:
+    elif not year:
         rated = sum(len(night.periods if night.recorded else night.exceeded) for night in evidence.nights)
         yield _(
             "{periods} over a limit: {exceeded} of {rated}.",
@@ -82,7 +90,7 @@ def _lines(evidence: Evidence, verdict: Verdict, levels: Levels, _: Wording) -> 
         yield _(
             "Night time in which the service recorded nothing: {duration}.", duration=_.duration(outage_s)
         )
-    if unseen_s := sum(night.unseen_s for night in evidence.nights if night.recorded):
+    if not year and (unseen_s := sum(night.unseen_s for night in evidence.nights if night.recorded)):
         yield _("For {duration} the level of at least one turbine is assumed.", duration=_.duration(unseen_s))
     for mode in dict.fromkeys(site.control.assumed_mode for __, site in evidence.applied):
         if mode is not None:
@@ -109,7 +117,8 @@ def summarise(evidence: Evidence, _: Wording) -> dict[str, Any]:
     if answer := audit_answer(evidence.audit, _):
         text += [answer[1], *(f"- {line}" for line in audit_lines(evidence.audit, evidence.turbines, _))]
     text += [found.headline, *(f"- {line}" for line in found.lines)]
-    if recorded and evidence.classes is None:
+    year = year_view(evidence, _)
+    if recorded and evidence.classes is None and not year:
         text += ["", _("Highest rating level and limit, in dB(A):")]
         text += [
             f"- {row.title}: {row.level.text} / {row.limits} ({row.when})" for row in levels.receiver_rows()
@@ -136,6 +145,7 @@ def summarise(evidence: Evidence, _: Wording) -> dict[str, Any]:
         "nights": {coverage: evidence.coverage[coverage] for coverage in get_args(Coverage)},
         "hours_exceeded": len(levels.exceeded),
         **({} if evidence.classes is None else classes_json(evidence.classes)),
+        **({"year": year.as_json()} if year else {}),
         **audit_json(evidence.audit),
         "energy_kwh": round(total.energy_kwh, 1) if recorded else None,
         "lost_kwh": round(total.lost_kwh, 1) if recorded else None,

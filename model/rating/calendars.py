@@ -89,7 +89,7 @@ class DailyHours:
 
     def seconds(self, start_s: Any, end_s: Any) -> Any:
         """How much of the time between two instants lies in these hours. Arrays of instants broadcast."""
-        many = isinstance(start_s, np.ndarray)
+        many = isinstance(start_s, np.ndarray) or isinstance(end_s, np.ndarray)
         first_s, last_s = (np.min(start_s), np.max(end_s)) if many else (start_s, end_s)
         if first_s < self._edges_s[0] or last_s > self._edges_s[-1]:
             # Around New Year two years are asked for in turn, so the table keeps the recent past.

@@ -88,6 +88,10 @@ class Standard(ABC):
     """The measure of the levels that it rates."""
     propagation = "interim"
     """The method that `init` writes for it."""
+    first_keys: tuple[str, ...] = ()
+    """The lines of its own that `init` writes under `rules`."""
+    limits_hint = "The limit follows from area, or is night_limit_db. night_prior_load_db is other plants'."
+    """What `init` writes above the receivers."""
     group = CriterionGroup
 
     def __init__(self, rules: RuleKeys, receivers: Sequence[ReceiverKeys], zone: ZoneInfo) -> None:

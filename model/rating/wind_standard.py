@@ -38,6 +38,7 @@ class WindStandard(Standard):
     follows_wind = True
     group = WindGroup
     limit_keys = ("curves", "day_limit_db")
+    limits_hint = "Each curve is a background or a limit, by standardised wind at 10 m."
     isophones_db = range(30, 55, 5)
     percentile: int
     """A measurement rates the level that is exceeded for so many per cent of each ten minutes."""

@@ -93,13 +93,13 @@ class Bookkeeper:
             if not account.gone_s(start_s):
                 accounts.append(self._open(account.group, now_s))
                 continue
-            if end_s > start_s:
-                energy_e = account.group.at_limit_kr.ravel() * account.group.counted_s(start_s, end_s)
+            if (counted_s := float(account.group.counted_s(start_s, end_s))) > 0:
+                energy_e = account.group.at_limit_kr.ravel() * counted_s
                 account = account._replace(
                     charged_e=account.charged_e + energy_e,
                     heard_e=account.heard_e + energy_e,
                     complete=False,
-                    unseen_s=account.unseen_s + end_s - start_s,
+                    unseen_s=account.unseen_s + counted_s,
                 )
             if now_s >= account.period.end_s:
                 rated.append(self._rate(account))
@@ -155,8 +155,8 @@ class Bookkeeper:
     def _open(self, group: CriterionGroup, now_s: float) -> Account:
         """Begin without a history: the part of the period that is gone counts as exactly at the limit."""
         account = self._empty(group, now_s)
-        gone_s = account.gone_s(now_s)
-        energy_e = group.at_limit_kr.ravel() * group.counted_s(now_s - gone_s, now_s)
+        gone_s = float(group.counted_s(now_s - account.gone_s(now_s), now_s))
+        energy_e = group.at_limit_kr.ravel() * gone_s
         if self._budgets.site.standard.follows_wind:
             # Without its wind that time has no limit to stand at, so it counts at the loudest.
             energy_e = self._budgets.loudest_tme[:, UNKNOWN].sum(0) * gone_s
@@ -188,6 +188,8 @@ class Bookkeeper:
         if end_s <= start_s:
             return account
         seconds, span_s = partial(self._budgets.weighted_s, account.group), end_s - start_s
+        # A gap by day leaves a year of nights whole.
+        counted_s = float(account.group.counted_s(start_s, end_s))
         loudest_tme, weighted_s = self._budgets.loudest_tme, seconds(start_s, end_s)
         unseen_e = sum(
             loudest_energy(loudest_tme[t], modes, start_s, end_s, seconds) for t, modes in stretch.unseen
@@ -195,12 +197,12 @@ class Bookkeeper:
         account = account._replace(
             charged_e=account.charged_e + (stretch.charged_e * weighted_s + unseen_e),
             heard_e=account.heard_e + (stretch.heard_e * weighted_s + unseen_e),
-            unseen_s=account.unseen_s + span_s * stretch.assumed,
+            unseen_s=account.unseen_s + counted_s * stretch.assumed,
             lately_unseen_s=account.lately_unseen_s + span_s if stretch.unseen else 0,
             wind_terms=account.wind_terms + span_s * stretch.wind_terms,
         )
         if stretch.away:
-            away_s = account.away_s + span_s
+            away_s = account.away_s + counted_s
             slack_s = min(max(self.gap_s, _SLACK_S), _SLACK_SHARE * account.period.length_s)
             account = account._replace(away_s=away_s, complete=account.complete and away_s <= slack_s)
         if stretch.steered:

@@ -24,6 +24,7 @@ import numpy as np
 from controller.decision.budgets import Budgets
 from controller.decision.turbines.profile import Profiles
 from controller.decision.turbines.state import TurbineState
+from controller.decision.turbines.timing import exposure_s
 from model.arrays import Floats, Ints
 from model.rating.calendars import DAY_S, HOUR_S, Period
 from model.rating.criterion import CriterionGroup
@@ -71,14 +72,28 @@ def plain_day_s_n(group: CriterionGroup) -> Floats:
     return np.max(group.weighted_s(minute_s_n1, minute_s_n1 + 60), axis=1)
 
 
-def repair_s(budgets: Budgets, group: CriterionGroup, exposure_s: float) -> float:
+def repair_s(budgets: Budgets, group: CriterionGroup) -> float:
     """The most weighted seconds that an outage can hold, whenever it begins.
 
     To `repair_days` come the time to stop before it and after it, and the hour of a clock change.
     """
-    days, rest_s = divmod(budgets.site.control.repair_days * DAY_S + 2 * exposure_s + HOUR_S, DAY_S)
+    site = budgets.site
+    to_stop_s = max(exposure_s(site, turbine) for turbine in site.turbines)
+    days, rest_s = divmod(site.control.repair_days * DAY_S + 2 * to_stop_s + HOUR_S, DAY_S)
     weighted_s_n = plain_day_s_n(group)
     return float(days * weighted_s_n.sum() + min(rest_s / 60 * weighted_s_n.max(), weighted_s_n.sum()))
+
+
+def outage_share_e(budgets: Budgets, energy_e: Floats) -> Floats:
+    """The share of each budget that a steady energy uses up: in a whole period, or in a year's outage."""
+    if not budgets.criteria.years:
+        return energy_e[..., : budgets.count] / budgets.rate_e
+    shares_ge = [
+        min(repair_s(budgets, group) / (365 * plain_day_s_n(group).sum()), 1)
+        / (group.allowed_kr / group.steady_weight_r()).ravel()[: budgets.count]
+        for group in budgets.criteria.enforced
+    ]
+    return energy_e[..., : budgets.count] * np.max(shares_ge, 0)
 
 
 class Reserves:
@@ -89,9 +104,7 @@ class Reserves:
         fallback_te = loudest_tme[self._t, profiles.fallback_t]
         self._excess_tme = np.maximum(loudest_tme - fallback_te[:, None], 0)
         self.fallback_e = fallback_te.sum(0)
-        self._repair_s = {
-            group.name: repair_s(budgets, group, profiles.exposure_s) for group in budgets.criteria.years
-        }
+        self._repair_s = {group.name: repair_s(budgets, group) for group in budgets.criteria.years}
 
     def reserved_s(self, group: CriterionGroup, start_s: float, end_s: Any) -> Any:
         """The weighted seconds for which a mode that can last over this span stands in the sum."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from controller.decision.budgets import Budgets
-from controller.decision.guarantee.reserve import plain_day_s_n, repair_s
+from controller.decision.guarantee.reserve import outage_share_e
 from controller.decision.planning.fixed_plans import (
     fixed_plan,
     plannable_tm,
@@ -15,8 +15,7 @@ from controller.decision.planning.fixed_plans import (
     weibull_power_tm,
 )
 from controller.decision.turbines.ceiling import night_ceiling
-from controller.decision.turbines.timing import exposure_s
-from model.arrays import Bools, Floats, Ints, to_db
+from model.arrays import Bools, Ints, to_db
 from model.errors import SiteError
 from model.permit.permit import Permit, running_mode
 from model.site.links import is_read_only
@@ -95,29 +94,16 @@ def _refusal(
             "loudest_night_mode",
             "Program a permitted mode as the fallback, and state it here.",
         )
-    load_te = budgets.loudest_tme[turbines.t, mode_t, : budgets.count] / _fallback_rate_e(budgets)
+    load_te = outage_share_e(budgets, budgets.loudest_tme[turbines.t, mode_t])
     worst = int(load_te.sum(0).argmax())
     if load_te[:, worst].sum() <= 1 or (budgets.site.control.policy == "permit" and not watched_t.any()):
         return None
     t = int(load_te[:, worst].argmax())
+    lasting = " during control.repair_days" * bool(budgets.criteria.years)
     return UnsafeFallbackError(
         ("turbines", t, "fallback_mode" if watched_t[t] else "link"),
         "enforce is refused: in its fallback modes the farm is "
         f"{float(to_db(load_te[:, worst].sum())):.2f} dB above what it may add at "
-        f"{budgets.receiver_of(worst)}{' for control.repair_days' * bool(budgets.criteria.years)}, most of it "
-        f"from {turbines.names[t]}",
+        f"{budgets.receiver_of(worst)}{lasting}, most of it from {turbines.names[t]}",
         "Program quieter fallback modes in the turbines and state them here; `quietwind plan` suggests them.",
     )
-
-
-def _fallback_rate_e(budgets: Budgets) -> Floats:
-    """The most energy that the fallback may give. A year needs room for it only during a repair."""
-    if not budgets.criteria.years:
-        return budgets.rate_e
-    site, rates_e = budgets.site, []
-    longest_s = max(exposure_s(site, turbine) for turbine in site.turbines)
-    for group in budgets.criteria.enforced:
-        year_s = 365 * plain_day_s_n(group).sum()
-        steady_e = (group.allowed_kr / group.steady_weight_r()).ravel()[: budgets.count]
-        rates_e.append(steady_e * max(year_s / repair_s(budgets, group, longest_s), 1))
-    return np.min(rates_e, 0)

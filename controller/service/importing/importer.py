@@ -11,8 +11,10 @@ from connectors.journal.reader import JournalReader
 from connectors.journal.records import Record
 from connectors.journal.writer import Journal, JournalError
 from controller.decision.guarantee.ledger import Ledger
+from controller.decision.planning.year.appraisal import Year
+from controller.decision.planning.year.standing import standing_of
 from controller.decision.saved_formats import FORMAT, upgraded
-from controller.decision.saved_state import restore_ledger, save_ledger
+from controller.decision.saved_state import restore_learnt, restore_ledger, save_ledger
 from controller.service.importing.outcome import Outcome, left_out
 from controller.service.importing.rows import RecordedRows
 from controller.service.setup import require_name
@@ -24,6 +26,7 @@ from model.records.alarm import AlarmEvent
 from model.records.averaging import Averager
 from model.records.cycle import Cycle
 from model.records.imported import ImportedFile, source_of
+from model.records.year import YearStanding
 
 _DAY_S = 86_400
 
@@ -61,6 +64,7 @@ class _Importer:
         self._files = files
         self._saved: dict[str, Any] = journal.checkpoint or {}
         self._state = dict(upgraded(self._saved.get("controller", {"format": FORMAT})))
+        self._year = Year(restore_learnt(rows.budgets, self._state))
         self._is_copy = journal.found.is_copy(self._saved.get("file"))
         self._recorded_s: float | None = self._saved.get("recorded_s", self._saved.get("time_s"))
         """Where the last cycle ends. Time without any row may have been rated after it."""
@@ -86,6 +90,7 @@ class _Importer:
             lately = [part for part in parts if periods and part.end_s > min(p.start_s for p in periods)]
             records += [*self._with_events(cycles), *todays]
             records += [replace(p, source=source_of(lately, p.start_s, p.end_s)) for p in periods]
+            records += self._standing(ledger, source_of(todays, *span))
             self._journal.append(*records, checkpoint=self._checkpoint(ledger))
             self._outcome.count(self._rows.site, span, cycles, records)
             records = []
@@ -117,6 +122,13 @@ class _Importer:
             ledger, ended = self._rows.books.book(ledger, row.stretch, row.end_s, from_copy=False)
             periods += ended
         return ledger, cycles, periods
+
+    def _standing(self, ledger: Ledger, source: str) -> Iterator[YearStanding]:
+        if appraiser := self._rows.appraiser:
+            self._year = appraiser.advance(self._year, ledger, None, None)
+            assert self._year.appraisal
+            standing = standing_of(self._rows.budgets, appraiser, ledger, self._year.appraisal)
+            yield replace(standing, source=source)
 
     def _with_events(self, cycles: Sequence[Cycle]) -> Iterator[Record]:
         """The cycles, with their gaps, their alarms and their ten-minute records."""

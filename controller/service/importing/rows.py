@@ -8,7 +8,9 @@ import numpy as np
 
 from controller.decision.budgets import Budgets
 from controller.decision.guarantee.ledger import Bookkeeper, Ledger
+from controller.decision.guarantee.reserve import Reserves
 from controller.decision.guarantee.stretch import Stretch
+from controller.decision.planning.year.appraisal import Appraiser
 from controller.decision.status import receiver_statuses, shown_account
 from controller.decision.turbines.profile import Profiles
 from controller.studies.replay.preparation import with_mast_wind
@@ -43,8 +45,15 @@ class RecordedRows:
     def __init__(self, site: Site, recording: Recording, mast: MastSeries | None) -> None:
         self.site, self.budgets = site, Budgets(FarmAcoustics(site))
         self._turbines = turbines = self.budgets.turbines
-        # No time is booked at a fallback here, so any will do.
-        self.books = Bookkeeper(self.budgets, Profiles(self.budgets, np.zeros_like(turbines.t)))
+        # No time is booked at a fallback here. Only a year's forecast asks for it.
+        stated = zip(turbines.mode_index, site.turbines, strict=True)
+        profiles = Profiles(
+            self.budgets, np.array([index.get(t.fallback_mode or "", 0) for index, t in stated])
+        )
+        self.books = Bookkeeper(self.budgets, profiles)
+        self.appraiser = (
+            Appraiser(self.budgets, Reserves(self.budgets, profiles)) if site.standard.yearly else None
+        )
         permit = Permit(turbines)
         self.recording = recording = with_mast_wind(permit, recording, mast)
         self._audited = audit_rows(permit, recording, site.control.assumed_mode)

@@ -37,6 +37,7 @@ _LEVELS_BY_WIND = """\
   # 1.28 times this, or 2 dB, is added to every sound power. Set it to 0 if lwa_db has its margin.
   uncertainty: {sigma_r: 1.56}
   corrections: {use: none}  # downwind in every direction; raise_only holds the expected level too"""
+_CLIMATE = "# wind_climate: {weibull: [6.3, 2.5]}  # at the hubs; `quietwind plan` fits one to SCADA files"
 _TURBINES = """\
 # A turbine's fallback_mode states what is programmed in it, so it is never guessed: `quietwind plan`
 # suggests one. Until it is set, replay assumes that suggestion, and enforce is refused.
@@ -101,10 +102,13 @@ def _lines(draft: Draft, folder: Path) -> Iterator[str]:
     yield f"{f'crs: {_value(draft.crs)}' if draft.crs else '# crs: EPSG:25832'}  # the grid of all x and y"
     yield ""
     standard = STANDARDS[request.standard]
+    own = [*standard.first_keys, *[_CLIMATE] * standard.long_term]
     yield _RULES.format(
         standard=request.standard,
         rule=standard.words.rule,
-        own_keys=_constants(request.standard) if standard.follows_wind else "",
+        own_keys=_constants(request.standard)
+        if standard.follows_wind
+        else "".join(f"  {line}\n" for line in own),
         propagation=standard.propagation,
         levels=_LEVELS_BY_WIND if standard.follows_wind else _LEVELS,
         mode_table=_mode_table(request.mode_table, folder),
@@ -116,10 +120,7 @@ def _lines(draft: Draft, folder: Path) -> Iterator[str]:
     yield _TURBINES
     yield from map(_entry, draft.turbines.entries)
     yield ""
-    if standard.follows_wind:
-        yield "# Each curve is a background or a limit, by standardised wind at 10 m."
-    else:
-        yield "# The limit follows from area, or is night_limit_db. night_prior_load_db is other plants'."
+    yield f"# {standard.limits_hint}"
     yield "receivers:"
     yield from map(_entry, draft.receivers.entries if draft.receivers else ())
     yield ""

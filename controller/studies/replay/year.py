@@ -1,4 +1,4 @@
-"""The replay under a yearly limit. Each night depends on all before it, so the files are played in one piece."""
+"""The replay under a yearly limit. Each night depends on all before it, so all are played in one piece."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -137,8 +137,8 @@ class YearReplay(Replay):
             )
             if {f"{edge:%m-%d %H:%M}" for edge in (start, end)} != {"01-01 00:00"}:
                 yield Phrase(
-                    "The files cover only part of the year: {start} to {end}. That part is rated as if it were "
-                    "the whole period.",
+                    "The files cover only part of the year: {start} to {end}. That part is rated as if it "
+                    "were the whole period.",
                     start=f"{start:%Y-%m-%d %H:%M}",
                     end=f"{end:%Y-%m-%d %H:%M}",
                 )

@@ -10,6 +10,7 @@ from connectors.journal.reader import JournalReader
 from controller.studies.report.audit import AuditTally
 from controller.studies.report.energy import EnergyTally
 from controller.studies.report.history import SiteHistory
+from controller.studies.report.year import year_record
 from model.errors import InputError
 from model.rating.rated_period import RatedPeriod
 from model.rating.wind_classes import with_exceedances
@@ -89,6 +90,7 @@ def gather(reader: JournalReader, history: SiteHistory, scope: Scope, now_s: flo
         audit=audit.audit([(from_s, to_s) for from_s, to_s in unaudited if to_s > from_s], unknown_s),
         energy=energy.balance,
         imported=by_file(imported),
+        year=year_record(reader, site, scope, min(end_s, now_s)),
     )
 
 

@@ -51,6 +51,8 @@ class Lsv(Standard):
     limit_keys = ("sensitivity_level",)
     isophones_db = range(40, 65, 5)
     long_term = True
+    limits_hint = "The limits follow from sensitivity_level, or are night_limit_db and day_limit_db."
+    first_keys = ("period: year  # as the law has it; night holds each single night",)
     words = Words(
         rule=Phrase("Swiss Noise Abatement Ordinance (LSV): the energy mean of the whole night"),
         period="night",
@@ -84,6 +86,14 @@ class Lsv(Standard):
             elif nights.length_minutes < DAY_MINUTES:
                 yield replace(criterion, enforced=True, only_if_it_binds=True)
         yield from self.without_limits()
+
+    def warnings(self, lowest_surcharge_db: float) -> Iterator[str]:
+        if self.rules.period is None:
+            yield (
+                "Each single night is held to the limit, but the LSV rates the mean of the year. With "
+                "rules.period: year, calm nights make up for loud ones, far less energy is lost, and the "
+                "verdict is by calendar year. Replay both to compare; period: night keeps it as it is."
+            )
 
     def penalty_db(self, tonal_db: float, impulse_db: float) -> float:
         """K1 + K2 + K3, where a mode's own penalties can raise K2 and K3."""

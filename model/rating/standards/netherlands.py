@@ -26,6 +26,7 @@ class Netherlands(Standard):
     needs_limit = False
     isophones_db = range(35, 60, 3)
     long_term = yearly = True
+    limits_hint = "The limits are lden_limit_db (47 if not given) and lnight_limit_db (41)."
     words = Words(
         rule=Phrase("Netherlands: Lden and Lnight, as energy means of the calendar year"),
         period="year",

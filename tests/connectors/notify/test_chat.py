@@ -7,7 +7,7 @@ import pytest
 from apprise.plugins.slack import NotifySlack
 
 from connectors.notify.notice import Notice, NotSent
-from controller.studies.site_check import check_site
+from controller.studies.check.site import check_site
 from model.errors import SiteError
 from tests.connectors.notify.receivers import Hook, certificate
 from tests.connectors.notify.test_channels import EVENT, channel, notice

@@ -9,7 +9,7 @@ from connectors.site_file.load import load_site
 from controller.api.access import Access
 from controller.api.app import create_app
 from controller.cli.main import build_app
-from controller.studies.site_check import check_site
+from controller.studies.check.site import check_site
 from model.errors import InputError
 from tests.support.rig import Rig, live_site_data
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from connectors.site_file.load import load_site
-from controller.studies.site_check import check_site
+from controller.studies.check.site import check_site
 from tests.support.command import quietwind
 from tests.support.sites import site_data, write_site
 

@@ -1,7 +1,7 @@
 import pytest
 
 from connectors.site_file.load import load_site
-from controller.studies.site_check import check_site
+from controller.studies.check.site import check_site
 from model.errors import InputError
 from model.site.links import delay_s, heartbeat_groups, is_read_only
 from model.site.site import Site

@@ -1,1 +1,1 @@
-"""The planning under a yearly limit: it learns the wind, prices each budget, and picks modes by the prices."""
+"""The planning under a yearly limit: it learns the wind, prices each budget, and picks the modes."""

@@ -174,7 +174,7 @@ class Appraiser:
         share_smw: Sequence[Floats],
         factor_e: Floats,
     ) -> tuple[list[Rest], float]:
-        """Each case's time to come, by kind of hour before and after the tightest date; and the mean price."""
+        """Each case's time to come, by kind of hour before and after the tightest date; the mean price."""
         (now_s, tightest_s), kinds = dates_s, len(hours.price_k)
         present_h = np.exp(np.minimum(now_s - hours.edges_s[:-1], 0) / _PERSISTS_S) * (wind_ms is not None)
         scale_ms = max(wind_ms or 0, 1) / mean_ms(1, _PRESENT_SHAPE)

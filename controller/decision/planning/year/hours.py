@@ -14,7 +14,7 @@ from model.site.site import Site
 
 
 class Hours(NamedTuple):
-    """Axis h is the hour, and g the yearly level. Hours that are alike but for the month are of one kind, k."""
+    """Axis h is the hour, and g the yearly level. Hours that differ only in month are of one kind, k."""
 
     period: Period
     edges_s: Floats

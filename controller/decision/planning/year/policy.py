@@ -28,7 +28,7 @@ _CHANGES_A_DAY, _DOUBLES_AFTER = 4.0, 3.0
 _MOST_CREDIT = 20.0
 # No deadline forces a change in a year, so one must win this many times `change_cost_s`.
 _CHANGE_COST_TIMES = 3.0
-# While running modes can hold the year, a turbine is stopped only in hours that earn under this share of the mean.
+# While running modes can hold the year, turbines stop only in hours that earn under this share of the mean.
 _POOR_EARNINGS = 0.5
 
 

@@ -1,8 +1,8 @@
 """Finds the price of each budget at which the rest of the year uses no more than is left.
 
 At given prices each turbine, in each class of wind and kind of hour, takes the mode whose power is worth
-most above the price of its sound. The right prices minimise the sum of that worth and the price of all that is
-left: this is the dual of the linear program for the year. The choice among modes of nearly equal worth is
+most above the price of its sound. The right prices minimise the sum of that worth and the price of all that
+is left: this is the dual of the linear program for the year. The choice among modes of nearly equal worth is
 smoothed, so that prices move steadily and a quasi-Newton method finds them.
 """
 
