@@ -20,7 +20,7 @@ def night_power_stm(turbines: Turbines, recording: Recording | None, sectors: in
     weibull_stm = np.repeat(weibull_power_tm(turbines)[None] / sectors, sectors, axis=0)
     if recording is None:
         return weibull_stm
-    night = next(c.calendar for c in turbines.site.standard.criteria() if c.calendar.night)
+    night = next(c.calendar for c in turbines.site.standard.criteria() if c.calendar.name == "night")
     night_n = within(list(night.periods_within(recording.start_s, recording.end_s)), recording.time_s_n)
     if not night_n.any():
         raise InputError(

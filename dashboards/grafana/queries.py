@@ -15,6 +15,8 @@ _VARIABLES = {
     "receiver": "receiver",
     "hour": "receiver",
     "day": "receiver",
+    "year": "receiver",
+    "year_budget": "receiver",
 }
 
 

@@ -44,7 +44,7 @@ def warnings(budgets: Budgets) -> Iterator[str]:
     if site.control.policy == "budget" and (names := _unstoppable(budgets)):
         yield (
             f"quietwind cannot stop {listed(names)}: a stop_code or a command is lacking. Not covered: a "
-            "year whose rest is so windy that the quietest modes use up the budget. The alarm stop_ahead then "
+            "year whose rest is so windy that the quietest modes use up the budget. The alarm stop_ahead "
             "tells when a person must stop the turbines."
         )
     if site.rules.wind_climate is None:

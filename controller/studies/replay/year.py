@@ -24,6 +24,8 @@ from model.records.replay import ReplayResult
 from model.records.year import MeanEmission, YearRecord, YearStanding
 from model.site.site import Site
 
+_MOMENT = "%Y-%m-%d %H:%M"
+
 
 def replay_of(site: Site, recording: Recording, options: Options) -> Replay:
     return (YearReplay if site.standard.yearly else Replay)(site, recording, options)
@@ -139,8 +141,8 @@ class YearReplay(Replay):
                 yield Phrase(
                     "The files cover only part of the year: {start} to {end}. That part is rated as if it "
                     "were the whole period.",
-                    start=f"{start:%Y-%m-%d %H:%M}",
-                    end=f"{end:%Y-%m-%d %H:%M}",
+                    start=start.strftime(_MOMENT),
+                    end=end.strftime(_MOMENT),
                 )
 
     def _periods(self, span: Period) -> tuple[list[list[Period]], list[tuple[CriterionGroup, list[Period]]]]:
