@@ -4,7 +4,8 @@ import subprocess
 import sys
 
 NAMES = (
-    "levels", "decision", "replay", "corrections", "tables", "reports", "measurement",
+    "levels", "decision", "replay", "corrections", "permit", "year", "wind_table", "france",
+    "tables", "importing", "reports", "measurement", "audio",
     "live", "opcua", "fleet", "endurance", "soak", "stops",
 )  # fmt: skip
 

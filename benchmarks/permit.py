@@ -23,12 +23,11 @@ def audit(folder):
 def following(folder):
     rows = farm.scada(*farm.THREE_WEEKS)
     summary, out = farm.replay(farm.site_file(folder), rows)
-    print(f"policy: permit: {summary['above_permitted_s']} s in breach")
-    for minutes in (10, 12, 15, 20, 25):
-        share, counted = farm.share_in_the_tables_mode(rows, out, minutes)
-        print(
-            f"  {minutes} min after a change: {share:.3%} in the table's mode, of {counted:.0%} of the steps"
-        )
+    share, counted = farm.share_in_the_tables_mode(rows, out, before_min=10)
+    print(
+        f"policy: permit: {summary['above_permitted_s']} s in breach; in the table's mode in {share:.2%} of "
+        f"the steps that are 10 min from any change ({counted:.0%} of all)"
+    )
 
 
 def gusts(folder):

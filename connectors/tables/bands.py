@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from connectors.tables.table import Table
 from model.errors import InputError
-from model.measurement.third_octaves import THIRDS_HZ, nominal_hz
+from model.third_octaves import THIRDS_HZ, nominal_hz
 
 _NUMBER = r"(\d+(?:[.,_]\d+){0,2}(?:e\+?\d\d?)?)"
 _BAND = re.compile(rf"{_NUMBER}[ _]?(?:(k) ?)?hz(?![a-z])|^band[ _]{_NUMBER}(?:[ _]db)?$|^{_NUMBER} ?(k?)$")

@@ -12,9 +12,9 @@ from connectors.tables.read import read_table
 from connectors.tables.table import Table
 from connectors.tables.write import write_csv
 from model.arrays import Floats
-from model.audio.board import BinTonality
 from model.errors import InputError
 from model.measurement.annex_c import BIN_MS, PARTICULARS, Level, Sample, SampleBin
+from model.measurement.board_tones import BinTonality
 from model.measurement.emission import EmissionBin
 from model.measurement.ten_metre import Regression, to_hub_bins
 from model.phrase import Phrase

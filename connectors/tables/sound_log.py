@@ -18,9 +18,9 @@ from connectors.tables.tally import Tally
 from connectors.tables.time_columns import TIME_NAMES
 from model.arrays import Floats
 from model.errors import InputError
-from model.measurement.sound_log import PERCENTILE_NAMES, PERCENTILE_SIGNALS, SoundLog
-from model.measurement.third_octaves import a_weighting_db
+from model.records.sound_log import PERCENTILE_NAMES, PERCENTILE_SIGNALS, SoundLog
 from model.site.table_format import TableFormat
+from model.third_octaves import a_weighting_db
 
 Weighting = Literal["Z", "A"]
 

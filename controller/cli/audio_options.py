@@ -9,7 +9,7 @@ import typer
 from model.errors import InputError
 
 if TYPE_CHECKING:
-    from controller.studies.audio.source import AudioRequest
+    from controller.studies.measurement.audio.source import AudioRequest
 
 
 def _option(name: str, metavar: str, text: str, **settings: Any) -> Any:
@@ -29,7 +29,7 @@ CalibratorLevel = Annotated[
 
 
 def for_tones(files: list[Path] | None, start: str | None, channel: int | None) -> "AudioRequest | None":
-    from controller.studies.audio.source import AudioRequest
+    from controller.studies.measurement.audio.source import AudioRequest
 
     if not files and (start or channel):
         raise InputError("--start and --channel belong to a recording", "Name it with --audio.")

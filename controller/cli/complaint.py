@@ -49,9 +49,9 @@ def command(
     from connectors.clock import SystemClock
     from connectors.journal.complaints import read_complaints
     from connectors.output import save_text
-    from controller.studies.audio.source import AudioRequest
     from controller.studies.complaint.answer import Inquiry, answer_complaint
     from controller.studies.complaint.write import answer_json, as_taken_down, page_of, take_down
+    from controller.studies.measurement.audio.source import AudioRequest
     from controller.studies.measurement.names import receiver_of
     from controller.studies.measurement.outcome import plain
     from controller.studies.measurement.sources import Sources, journal_of

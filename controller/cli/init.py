@@ -34,7 +34,8 @@ def command(
         str | None, typer.Option(help="The grid of x and y, such as EPSG:25832. For degrees, UTM by default.")
     ] = None,
     standard: Annotated[
-        Literal["ta_laerm", "lsv", "france", "etsu"], typer.Option(help="How the farm is rated.")
+        Literal["ta_laerm", "lsv", "netherlands", "france", "etsu"],
+        typer.Option(help="How the farm is rated."),
     ] = "ta_laerm",
     backgrounds: Annotated[
         list[str] | None,

@@ -109,8 +109,8 @@ def audio(
     log_interval: Annotated[float, Option(metavar="SECONDS", help="0.1, 1, 10, 60 or 600.")] = 10,
 ) -> "Outcome":
     """Levels, tones and amplitude modulation of a recording, and which turbine a tone follows."""
-    from controller.studies.audio.source import AudioRequest
-    from controller.studies.audio.survey import SurveyRequest, measure_audio
+    from controller.studies.measurement.audio.source import AudioRequest
+    from controller.studies.measurement.audio.survey import SurveyRequest, measure_audio
 
     recording = AudioRequest(files, recorded_at, channel, full_scale_db, calibration, calibrator_db)
     request = SurveyRequest(tones, recorded.passing_hz(blade_passing), at, log, log_interval)

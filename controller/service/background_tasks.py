@@ -5,8 +5,8 @@ import logging
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Self
 
-from controller.service import campaign, complaints, maintenance, notifications
-from controller.service.jobs import runner
+from controller.service import campaign, complaints, notifications
+from controller.service.jobs import maintenance, runner
 from controller.service.service import Service
 from model.records.alarm import Fault
 

@@ -8,8 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image
 
-from dashboards.measurement.charts import db_axis
-from dashboards.reports.axis import Axis
+from dashboards.reports.axis import Axis, db_axis
 from dashboards.reports.plot import Plot
 from dashboards.reports.wording import Wording
 from model.audio.filters import SLOTS_PER_S

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dashboards.audio.survey import heard_context
-from dashboards.measurement.charts import db_axis
-from dashboards.reports.axis import Axis
+from dashboards.reports.axis import Axis, db_axis
 from dashboards.reports.page import render_page
 from dashboards.reports.plot import Plot
 from dashboards.reports.wording import Wording

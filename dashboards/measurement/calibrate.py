@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from dashboards.measurement.charts import db_axis
-from dashboards.reports.axis import Axis
+from dashboards.reports.axis import Axis, db_axis
 from dashboards.reports.page import render_page
 from dashboards.reports.plot import Plot
 from dashboards.reports.wording import Wording

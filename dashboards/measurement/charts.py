@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dashboards.reports.axis import Axis
+from dashboards.reports.axis import Axis, db_axis
 from dashboards.reports.plot import Plot
 from dashboards.reports.wording import Wording
 from model.arrays import Bools, Floats
@@ -23,10 +23,6 @@ def level_over_wind(wind_ms_i: Floats, level_db_i: Floats, running_i: Bools, _: 
 
 def wind_axis(_: Wording, *winds_ms: ArrayLike) -> Axis:
     return Axis.around(*winds_ms, label=_("Wind at the hub, m/s"), wording=_, ticks=12)
-
-
-def db_axis(wording: Wording, *levels_db: ArrayLike, unit: str = "dB(A)") -> Axis:
-    return Axis.around(*levels_db, label=unit, wording=wording, ticks=7)
 
 
 def band_axis(_: Wording, bands_hz: Sequence[float]) -> Axis:

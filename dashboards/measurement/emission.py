@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dashboards.measurement.charts import band_axis, db_axis, level_over_wind, wind_axis
+from dashboards.measurement.charts import band_axis, level_over_wind, wind_axis
+from dashboards.reports.axis import db_axis
 from dashboards.reports.page import render_page
 from dashboards.reports.plot import SERIES, Plot
 from dashboards.reports.wording import Wording

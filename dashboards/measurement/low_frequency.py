@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from dashboards.measurement.charts import band_axis, db_axis
+from dashboards.measurement.charts import band_axis
+from dashboards.reports.axis import db_axis
 from dashboards.reports.page import render_page
 from dashboards.reports.plot import Plot
 from dashboards.reports.wording import Wording

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dashboards.measurement.charts import db_axis
-from dashboards.reports.axis import Axis
+from dashboards.reports.axis import Axis, db_axis
 from dashboards.reports.page import render_page
 from dashboards.reports.plot import Plot
 from dashboards.reports.wording import Wording

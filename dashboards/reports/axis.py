@@ -78,3 +78,7 @@ class Axis:
 
 def _day_and_month(day: date, _: Wording) -> str:
     return _("{day.day} {month}", day=day, month=_.month(day, short=True))
+
+
+def db_axis(wording: Wording, *levels_db: ArrayLike, unit: str = "dB(A)") -> Axis:
+    return Axis.around(*levels_db, label=unit, wording=wording, ticks=7)

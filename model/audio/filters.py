@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from model.arrays import Floats
-from model.measurement.third_octaves import THIRDS_HZ
+from model.third_octaves import THIRDS_HZ
 
 BANDS_HZ = tuple(band_hz for band_hz in THIRDS_HZ if 10 <= band_hz <= 10_000)
 USABLE_SHARE = 0.45

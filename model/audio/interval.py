@@ -22,7 +22,7 @@ from model.audio.filters import BANDS_HZ, SLOTS_PER_S
 from model.audio.listening import INTERVAL_S, SHORT_S, SLOTS, Heard
 from model.audio.modulation import BLOCK_SLOTS, Modulation, modulation_penalty_db, rate_period
 from model.audio.spectrum import critical_bandwidth_hz
-from model.measurement.third_octaves import a_weighting_db
+from model.third_octaves import a_weighting_db
 
 # How far a tone may wander with the rotor's speed in ten minutes, and still be the same.
 _WANDER = 0.15

@@ -11,7 +11,7 @@ from model.arrays import Bools, Floats, to_energy
 from model.audio.filters import BANDS_HZ, SLOTS_PER_S, USABLE_SHARE, a_weight, slot_energies
 from model.audio.pieces import Samples, Signal, pieces
 from model.audio.spectrum import LINE_HZ, WINDOW_S, Spectrum, window_spectra
-from model.measurement.sound_log import SoundLog
+from model.records.sound_log import SoundLog
 
 INTERVAL_S = 600
 SLOTS = INTERVAL_S * SLOTS_PER_S

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from model.arrays import Floats
-from model.measurement.third_octaves import THIRDS_HZ
+from model.third_octaves import THIRDS_HZ
 
 BLOCK_S = 10
 BLOCK_SLOTS = 100

@@ -14,11 +14,11 @@ from model.complaint.conditions import LikeNight, Wind
 from model.complaint.levels import AtHouse
 from model.complaint.proposal import WIDEST_SECTOR_DEG, Proposal, smallest_arc
 from model.measurement.operation import mean_of_known
-from model.measurement.sound_log import SoundLog
 from model.rating.rated_period import RatedPeriod
 from model.records.audit import PROOFS, Audit, Finding
 from model.records.complaint import Complaint
 from model.records.interval import INTERVAL_S
+from model.records.sound_log import SoundLog
 from model.site.receivers import Receiver
 from model.site.site import Site
 from model.verdict import Verdict

@@ -13,7 +13,7 @@ from model.maintenance.sensors import check_anemometers, check_yaw
 from model.maintenance.sound import Listening, blame_turbine
 from model.measurement.observations import days_of, observe
 from model.measurement.operation import FarmRecord, heard_at
-from model.measurement.sound_log import SoundLog
+from model.records.sound_log import SoundLog
 from model.site.site import Site
 
 

@@ -14,9 +14,9 @@ from model.maintenance.shifts import Series, Shift, Watch
 from model.measurement.acceptance import LEAST_INTERVALS, evaluate
 from model.measurement.grouping import group_means, wind_bin
 from model.measurement.observations import Observations, disturbed_i
-from model.measurement.third_octaves import with_both_neighbours
 from model.phrase import Phrase
 from model.site.site import Site
+from model.third_octaves import with_both_neighbours
 
 # Where the farm has less of the energy than this, a change of level is the background's.
 _LEAST_FARM_SHARE = 0.35

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from model.arrays import to_db, to_energy
-from model.measurement.third_octaves import level_sum_db, octaves_db
 from model.phrase import Phrase
+from model.third_octaves import level_sum_db, octaves_db
 
 BIN_MS = 0.5
 LEAST_SAMPLES = 3

@@ -11,10 +11,10 @@ from model.measurement.acceptance import Evaluation, WindBin, evaluate
 from model.measurement.grouping import group_medians, wind_bin
 from model.measurement.observations import Observations, disturbed_i
 from model.measurement.operation import Operation
-from model.measurement.sound_log import SoundLog
 from model.measurement.verdict import Judgement, Limit, judge, limit_at, unstated_loud_ms
 from model.phrase import Phrase
 from model.rating.kinds import TimeOfDay
+from model.records.sound_log import SoundLog
 from model.section import STOP
 from model.site.site import Site
 

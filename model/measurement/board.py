@@ -10,17 +10,17 @@ import numpy as np
 from model.acoustics.farm import FarmAcoustics
 from model.acoustics.surcharges import ONE_SIDED_90_PERCENT, far_tonal_db, tonal_db
 from model.arrays import Floats, Ints
-from model.audio.board import BinTonality, tonality_by_wind
 from model.audio.listening import Heard
+from model.measurement.board_tones import BinTonality, tonality_by_wind
 from model.measurement.emission import BoardSamples, EmissionBin, scale_to, sound_power, wind_from_power
 from model.measurement.grouping import group_means
 from model.measurement.joining import RUNNING, STANDING, UNCLEAR, Joined, Timeline, join, settling_n
 from model.measurement.operation import FarmRecord
 from model.measurement.permitted_emission import PermittedEmission, permitted_emission
-from model.measurement.sound_log import SoundLog
-from model.measurement.third_octaves import THIRDS_HZ, a_weighting_db
 from model.measurement.verdict import NEAR_LOUDEST_DB, Result, unstated_loud_ms
 from model.phrase import Phrase
+from model.records.sound_log import SoundLog
+from model.third_octaves import THIRDS_HZ, a_weighting_db
 from model.turbines import Turbines
 
 _DOWNWIND_DEG = 15

@@ -10,7 +10,7 @@ from model.measurement.acceptance import Status
 from model.measurement.annex_c import BIN_MS, Level
 from model.measurement.grouping import group_means, wind_bin
 from model.measurement.margin import CLEAR_FROM_DB, MASKED_BELOW_DB, board_to_power_db
-from model.measurement.third_octaves import level_sum_db
+from model.third_octaves import level_sum_db
 
 LEAST_BIN_S = 100.0
 """Ten of the standard's 10-second means."""

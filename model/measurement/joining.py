@@ -7,8 +7,8 @@ import numpy as np
 
 from model.arrays import Bools, Floats, Ints, to_db, to_energy
 from model.measurement.grouping import group_means, group_medians, robust_sd
-from model.measurement.sound_log import SoundLog
 from model.records.interval import INTERVAL_S
+from model.records.sound_log import SoundLog
 
 UNCLEAR, STANDING, RUNNING = -1, 0, 1
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from model.arrays import Floats, to_db, to_energy
-from model.measurement.third_octaves import a_weighting_db
+from model.third_octaves import a_weighting_db
 
 THRESHOLD_DB = {
     10.0: 97.9, 12.5: 93.9, 16.0: 88.1, 20.0: 78.1, 25.0: 69.2, 31.5: 59.9, 40.0: 51.0,

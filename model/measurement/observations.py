@@ -13,7 +13,7 @@ from model.measurement.background import Background, fit_background
 from model.measurement.grouping import group_medians, robust_sd, wind_bin
 from model.measurement.joining import join
 from model.measurement.operation import FarmRecord, Operation, wind_direction_deg_n
-from model.measurement.sound_log import SoundLog
+from model.records.sound_log import SoundLog
 from model.turbines import Turbines
 
 # Far enough out that dropping the tail of honest scatter takes less than 0.02 dB off an energy mean.

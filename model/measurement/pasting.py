@@ -8,8 +8,8 @@ import numpy as np
 
 from model.errors import InputError
 from model.measurement.annex_c import CombinedBin
-from model.measurement.third_octaves import OCTAVES_HZ, level_sum_db, nominal_hz
 from model.site.turbine_types import TurbineType
+from model.third_octaves import OCTAVES_HZ, level_sum_db, nominal_hz
 
 _WHOLE_SPECTRUM_DB = 1.0
 

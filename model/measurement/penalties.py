@@ -11,9 +11,9 @@ from model.audio.audibility import tone_penalty_db
 from model.audio.modulation import modulation_penalty_db
 from model.measurement.grouping import group_means
 from model.measurement.joining import RUNNING, STANDING, Timeline
-from model.measurement.sound_log import SoundLog
 from model.phrase import Phrase
 from model.records.recording import Recording
+from model.records.sound_log import SoundLog
 from model.turbines import Turbines
 
 _OFTEN = 0.2

@@ -5,9 +5,9 @@ import numpy as np
 from model.arrays import Bools
 from model.errors import InputError
 from model.measurement.grouping import group_quantiles
-from model.measurement.sound_log import PERCENTILE_NAMES, SoundLog
 from model.phrase import Phrase
 from model.records.interval import INTERVAL_S
+from model.records.sound_log import PERCENTILE_NAMES, SoundLog
 
 _LONGEST_SAMPLE_S = 60
 _LEAST_HEARD_S = 0.9 * INTERVAL_S

@@ -12,8 +12,8 @@ from model.acoustics.surcharges import ONE_SIDED_90_PERCENT, sigmas_db
 from model.arrays import Bools, Floats, to_db, to_energy
 from model.bands import ABSENT_DB, OCTAVES_HZ, to_octaves
 from model.measurement.emission import EmissionBin
-from model.measurement.third_octaves import level_sum_db, octaves_db
 from model.site.turbine_types import Mode
+from model.third_octaves import level_sum_db, octaves_db
 
 # Hardly anything of 8 kHz reaches a house, and the LAI's own spectrum has no value there.
 _NEEDED_B = np.array(OCTAVES_HZ) < 8000

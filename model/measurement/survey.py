@@ -14,13 +14,13 @@ from model.measurement.grouping import group_means, wind_bin
 from model.measurement.measured_class import MeasuredClass
 from model.measurement.observations import Observations
 from model.measurement.situations import Situation, situation_i, situations_at
-from model.measurement.sound_log import SoundLog
 from model.measurement.speed_levels import SpeedLevels, fitted_curve, fitted_line, moved_medians
 from model.measurement.verdict import Judgement
 from model.phrase import Phrase
 from model.rating.wind_criterion import WindGroup
 from model.rating.wind_standard import WindStandard
 from model.records.interval import INTERVAL_S
+from model.records.sound_log import SoundLog
 
 _RATED = {
     "emergence": Phrase("the emergence"),

@@ -9,8 +9,8 @@ from numpy.polynomial.polynomial import polyval
 
 from model.measurement.annex_c import BIN_MS, Level, SampleBin
 from model.measurement.margin import CLEAR_FROM_DB, board_to_power_db, corrected_db
-from model.measurement.third_octaves import level_sum_db
 from model.standardised_wind import wind_10m_ms
+from model.third_octaves import level_sum_db
 
 _EXTRAPOLATION_MS = 0.25
 

@@ -19,6 +19,8 @@ class Followed(NamedTuple):
     """The share of `average_s` that is in the means."""
     asked_s_t: Floats
     """When the table last asked for this ceiling."""
+    gust_s_t: Floats
+    """When a single sample last asked for it."""
     lowered_s_t: Floats
     """When the ceiling last became quieter."""
     trailing: Trailing
@@ -60,17 +62,23 @@ class Follower:
             # A first sample may be a lull in a wind that has long been over an edge.
             first_t = quietest_nearby_t() if permit.average_s else asked_t
             now_t, never_t = np.full_like(seen_t, now_s), np.full_like(seen_t, -np.inf)
-            return Followed(permit.of_rank(first_t), mean_ms_t, mean_deg_t, seen_t, now_t, never_t, trailing)
+            return Followed(
+                permit.of_rank(first_t), mean_ms_t, mean_deg_t, seen_t, now_t, now_t, never_t, trailing
+            )
 
         held_t = rank_t = permit.rank(last.ceiling_t)
+        sampled_t = permit.rank(permit.ceiling_of(grid.at(now_ms_t, now_deg_t)).mode)
         if (asked_t > held_t).any():
             nearby_t = quietest_nearby_t()
             waited_t = abs(now_s - last.asked_s_t) >= permit.average_s
+            # A wind that has not touched the row for minutes does not hover at its edge.
+            waited_t |= (sampled_t >= asked_t) & (abs(now_s - last.gust_s_t) >= permit.average_s / 2)
             dwelt_t = abs(now_s - last.lowered_s_t) >= self._control.min_dwell_s
             rank_t = np.where(dwelt_t, np.where(waited_t, asked_t, np.maximum(held_t, nearby_t)), held_t)
         rank_t = np.minimum(rank_t, asked_t)
         asked_s_t = np.where(rank_t == asked_t, now_s, last.asked_s_t)
+        gust_s_t = np.where(sampled_t <= rank_t, now_s, last.gust_s_t)
         lowered_s_t = np.where(rank_t < held_t, now_s, last.lowered_s_t)
         return Followed(
-            permit.of_rank(rank_t), mean_ms_t, mean_deg_t, seen_t, asked_s_t, lowered_s_t, trailing
+            permit.of_rank(rank_t), mean_ms_t, mean_deg_t, seen_t, asked_s_t, gust_s_t, lowered_s_t, trailing
         )

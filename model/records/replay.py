@@ -51,6 +51,8 @@ class ReplayResult:
     """Under a yearly limit. Then `periods` are the enforced yearly levels, and `days` the others."""
     hindsight_plan: Mapping[str, str] = field(default_factory=dict)
     """The best fixed modes that hold each year in these very winds. Their energy is `hindsight`."""
+    by_table: bool = False
+    """The limits follow the wind, so the site's table is the control and no rival to it."""
 
     @property
     def hours_exceeded(self) -> int:
@@ -59,12 +61,14 @@ class ReplayResult:
     @property
     def compared_with(self) -> str:
         """Today's practice: the farm's own table where it has one, else the best fixed modes."""
+        if self.by_table:
+            return "fixed_plan"
         return next(way for way in ("present_table", "hindsight", "fixed_plan") if way in self.energy_mwh)
 
     @property
     def won_back(self) -> float | None:
         """The share of that practice's loss that the controller wins back, if there is a loss."""
-        if self.as_recorded:
+        if self.as_recorded or (self.by_table and "present_table" not in self.energy_mwh):
             return None
         today_mwh = self.energy_mwh[self.compared_with]
         loss = self.energy_mwh["unconstrained"] - today_mwh

@@ -13,7 +13,7 @@ from model.site.protocols.base import COMMANDS, WRITTEN, Connection, Signal
 from model.site.signal_maps import READ_BACKS, SignalMap
 
 if TYPE_CHECKING:
-    from model.site.site import Site
+    from model.site.sections import Sections
 
 C = TypeVar("C", bound=Connection, default=Connection, covariant=True)
 S = TypeVar("S", bound=Signal, default=Signal, covariant=True)
@@ -81,7 +81,7 @@ class Device(Generic[C, S]):
         return [(self.connection.endpoint, place) for place in self.signals[name].places(self.id)]
 
 
-def links_of(site: "Site") -> Iterator[tuple[Kind, int, str, Link]]:
+def links_of(site: "Sections") -> Iterator[tuple[Kind, int, str, Link]]:
     """Kind, index, name and link of everything that has a link; turbines first."""
     yield from (("turbine", i, each.name, each.link) for i, each in enumerate(site.turbines) if each.link)
     yield from (("mast", i, each.name, each.link) for i, each in enumerate(site.masts) if each.link)
@@ -90,7 +90,7 @@ def links_of(site: "Site") -> Iterator[tuple[Kind, int, str, Link]]:
     )
 
 
-def devices_of(site: "Site") -> tuple[Device, ...]:
+def devices_of(site: "Sections") -> tuple[Device, ...]:
     return tuple(
         Device(kind, index, name, link, site.connections[link.connection], site.signal_maps[link.map])
         for kind, index, name, link in links_of(site)

@@ -1,7 +1,7 @@
 """The `microphones`, `measurement` and `maintenance` sections."""
 
 from datetime import date
-from typing import TYPE_CHECKING, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -9,9 +9,6 @@ from model.clocks import TimeOfDay
 from model.errors import SiteError
 from model.section import Name, Named, NonNegative, Positive, Section
 from model.site.connections import Link
-
-if TYPE_CHECKING:
-    from model.site.site import Site
 
 
 class Microphone(Named):
@@ -112,56 +109,3 @@ class Maintenance(Section):
     """By turbine or receiver, the day from which its data count. Set it to accept a lasting change."""
     periodic: tuple[PeriodicMeasurement, ...] = ()
     """Measurements that fall due."""
-
-
-def check_measurement(site: "Site") -> None:
-    """Raise a SiteError where these sections name something that the site lacks."""
-    receivers = [receiver.name for receiver in site.receivers]
-    for index, microphone in enumerate(site.microphones):
-        if microphone.receiver not in receivers:
-            raise SiteError(
-                ("microphones", index, "receiver"),
-                f"{microphone.name} stands at the unknown receiver {microphone.receiver!r}",
-                f"Use one of: {', '.join(receivers)}." if receivers else "Add it under receivers.",
-            )
-    for name in site.maintenance.history_from:
-        if name not in receivers and all(turbine.name != name for turbine in site.turbines):
-            raise SiteError(
-                ("maintenance", "history_from", name),
-                f"{name!r} is neither a turbine nor a receiver",
-                "Correct the name, or remove the entry.",
-            )
-    names = [entry.name for entry in site.maintenance.periodic]
-    for index, name in enumerate(names):
-        if name in names[:index]:
-            raise SiteError(
-                ("maintenance", "periodic", index, "name"),
-                f"two periodic measurements are named {name!r}",
-                "Give each a name of its own.",
-            )
-    if site.measurement.campaign is not None:
-        _check_campaign(site, site.measurement.campaign)
-
-
-def _check_campaign(site: "Site", campaign: Campaign) -> None:
-    key = ("measurement", "campaign")
-    live = [microphone.name for microphone in site.microphones if microphone.link is not None]
-    if campaign.microphone not in live:
-        raise SiteError(
-            (*key, "microphone"),
-            f"{campaign.microphone!r} is not a microphone with a link",
-            f"Use one of: {', '.join(live)}." if live else "Add it under microphones, with a link.",
-        )
-    if site.control.operation != "enforce":
-        raise SiteError(
-            key,
-            "a campaign stops turbines, but under control.operation: monitor nothing is written to them",
-            "Set control.operation to enforce, or remove the campaign and have the farm stopped by hand.",
-        )
-    for turbine in site.turbines:
-        if site.type_of(turbine).stop_code is None or (turbine.link is not None and turbine.link.read_only):
-            raise SiteError(
-                key,
-                f"a campaign stops the whole farm, but quietwind cannot stop {turbine.name}",
-                "Give its type a stop_code and its link the right to write, or remove the campaign.",
-            )

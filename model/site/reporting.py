@@ -1,7 +1,7 @@
 """The `notify` and `reports` sections."""
 
 import re
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
@@ -13,9 +13,6 @@ from model.section import Name, Section
 from model.site.addresses import is_web_address
 from model.site.paths import NamedFile
 from model.site.secret import Secret
-
-if TYPE_CHECKING:
-    from model.site.site import Site
 
 
 def _plain_address(address: str) -> str:
@@ -140,14 +137,3 @@ class Reports(Section):
     """Whether each month's report is written and sent."""
     at: TimeOfDay | None = None
     """The local time for both, such as "07:00". By default a quarter of an hour after the night ends."""
-
-
-def check_reporting(site: "Site") -> None:
-    """Raise a SiteError where `notify` names a broker that the site lacks."""
-    brokers = [name for name, connection in site.connections.items() if connection.protocol == "mqtt"]
-    if site.notify.mqtt is not None and site.notify.mqtt.connection not in brokers:
-        raise SiteError(
-            ("notify", "mqtt", "connection"),
-            f"{site.notify.mqtt.connection!r} is not an MQTT connection",
-            f"Use one of: {', '.join(brokers)}." if brokers else "Add the broker under connections.",
-        )

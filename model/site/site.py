@@ -1,120 +1,23 @@
-"""The whole site file, and the checks that span its sections."""
+"""The whole site file: its sections, once they agree with each other."""
 
 from collections.abc import Sequence
-from typing import Literal, Self
-from zoneinfo import ZoneInfo
+from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from model.clocks import ZoneName
 from model.errors import SiteError
-from model.rating.calendars import Nights
-from model.rating.standard import Standard
-from model.rating.standards import STANDARDS
-from model.section import STOP, Name, Named
-from model.site.connections import AnyConnection
-from model.site.control import Control
-from model.site.link_checks import check_links
-from model.site.measurement import Maintenance, Measurement, Microphone, check_measurement
-from model.site.mode_table import PERMITTED, TableRow
-from model.site.receivers import Receiver
-from model.site.reporting import Notify, Reports, check_reporting
-from model.site.rules import Rules
-from model.site.scada_files import ScadaFiles
-from model.site.service import Http, InfluxDb, JournalSettings
-from model.site.signal_maps import SignalMap
-from model.site.surroundings import Mast, Neighbour, Terrain, check_acoustics
-from model.site.tariff import Tariff
-from model.site.turbine_types import TurbineType
-from model.site.turbines import Source, Turbine
+from model.section import STOP, Named
+from model.site.checks.acoustics import check_acoustics
+from model.site.checks.links import check_links
+from model.site.checks.measurement import check_measurement
+from model.site.checks.reporting import check_reporting
+from model.site.sections import Sections
+from model.site.surroundings import Neighbour
+from model.site.turbines import Turbine
 
 
-class Site(Named):
+class Site(Sections):
     """A wind farm, its receivers, its permit's rules and its links."""
-
-    format: Literal[1]
-    """The version of the site file's format."""
-    timezone: ZoneName
-    """The IANA zone in which the night is kept, such as Europe/Berlin."""
-    crs: str | None = None
-    """The projected system of all x and y, in metres, such as EPSG:25832."""
-    rules: Rules = Rules()
-    """How the permit rates the farm."""
-    control: Control = Control()
-    """How quietwind steers the turbines."""
-    turbine_types: dict[Name, TurbineType]
-    """Rotors and their modes, by the name that a turbine's `type` uses."""
-    turbines: tuple[Turbine, ...] = Field(min_length=1)
-    """The farm's turbines."""
-    receivers: tuple[Receiver, ...] = ()
-    """The houses whose limits must hold."""
-    neighbours: tuple[Neighbour, ...] = ()
-    """Other operators' turbines, rated as prior load."""
-    terrain: Terrain | None = None
-    """A file of ground heights."""
-    masts: tuple[Mast, ...] = ()
-    """Masts or lidars, for the wind shear."""
-    microphones: tuple[Microphone, ...] = ()
-    """Microphones at receivers."""
-    connections: dict[Name, AnyConnection] = Field(default_factory=dict)
-    """Servers and brokers, by the name that a `link` uses."""
-    signal_maps: dict[Name, SignalMap] = Field(default_factory=dict)
-    """Where a device keeps its signals, by the name that a `link` uses."""
-    scada_files: ScadaFiles = ScadaFiles()
-    """How the site's historical SCADA exports are laid out."""
-    influxdb: InfluxDb | None = None
-    """Where the journal is copied to, for Grafana."""
-    http: Http = Http()
-    """The address and tokens of the operator page and the API."""
-    journal: JournalSettings = JournalSettings()
-    """How long records are kept."""
-    notify: Notify = Notify()
-    """Where alarms are sent."""
-    reports: Reports = Reports()
-    """The scheduled reports."""
-    measurement: Measurement = Measurement()
-    """Acceptance measurements and their campaign."""
-    maintenance: Maintenance = Maintenance()
-    """The watch on ageing turbines and drifting sensors."""
-    tariff: Tariff | None = None
-    """What the energy earns, so that replays and reports can value it."""
-
-    @property
-    def zone(self) -> ZoneInfo:
-        return ZoneInfo(self.timezone)
-
-    @property
-    def standard(self) -> Standard:
-        return STANDARDS[self.rules.standard](self.rules, self.receivers, self.zone)
-
-    @property
-    def nights(self) -> Nights:
-        return self.standard.nights
-
-    def type_of(self, turbine: Source) -> TurbineType:
-        return self.turbine_types[turbine.type]
-
-    def switch_s(self, turbine: Turbine) -> float:
-        return self.control.switch_s if turbine.switch_s is None else turbine.switch_s
-
-    def watchdog_s(self, turbine: Turbine) -> float | None:
-        return self.control.watchdog_s if turbine.watchdog_s is None else turbine.watchdog_s
-
-    def idle_kw(self, turbine: Turbine) -> float | None:
-        return self.control.idle_kw if turbine.idle_kw is None else turbine.idle_kw
-
-    def with_table_rows(self, rows: Sequence[TableRow]) -> Self:
-        """With the rows of `rules.mode_table`, which its file or the journal holds."""
-        table = self.rules.mode_table and self.rules.mode_table.with_rows(rows)
-        return self.model_copy(update={"rules": self.rules.model_copy(update={"mode_table": table})})
-
-    def check_assumed_mode(self, mode: str, key: tuple[str, ...]) -> None:
-        for turbine in self.turbines:
-            modes = [PERMITTED, *(each.name for each in self.type_of(turbine).modes), STOP]
-            if mode not in modes:
-                raise SiteError(
-                    key, f"{turbine.name} has no mode {mode!r}", f"Use one of: {', '.join(modes)}."
-                )
 
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:

@@ -1,21 +1,16 @@
 """The `terrain`, `neighbours` and `masts` sections, and the checks that span the acoustic sections."""
 
-from math import hypot
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from pydantic import PrivateAttr, model_validator
 
 from model.errors import SiteError
 from model.relief import Relief
-from model.section import STOP, Name, Named, Positive, Section
+from model.section import Name, Named, Positive, Section
 from model.site.connections import Link
 from model.site.paths import NamedFile
-from model.site.receivers import Receiver
 from model.site.table_format import TableFormat
 from model.site.turbines import Source
-
-if TYPE_CHECKING:
-    from model.site.site import Site
 
 
 class Terrain(Section):
@@ -67,75 +62,3 @@ class Mast(Named):
                 "Give the heights of the lower and the upper wind speed.",
             )
         return self
-
-
-def check_acoustics(site: "Site") -> None:
-    """Raise a SiteError where the acoustic sections contradict each other."""
-    own = {turbine.name for turbine in site.turbines}
-    for index, neighbour in enumerate(site.neighbours):
-        if neighbour.name in own:
-            raise SiteError(
-                ("neighbours", index, "name"),
-                f"{neighbour.name} is also one of the farm's turbines",
-                "List each turbine once, under a name of its own.",
-            )
-        modes = [mode.name for mode in site.type_of(neighbour).modes] + [STOP]
-        if neighbour.night_mode not in (None, *modes):
-            raise SiteError(
-                ("neighbours", index, "night_mode"),
-                f"{neighbour.name} has the unknown mode {neighbour.night_mode!r}",
-                f"Use one of: {', '.join(modes)}.",
-            )
-    for index, receiver in enumerate(site.receivers):
-        _check_limit(site, index, receiver)
-        _check_paths(site, index, receiver)
-
-
-def _check_limit(site: "Site", index: int, receiver: Receiver) -> None:
-    keys = (*site.standard.limit_keys, "night_limit_db", "farm_limit_db")
-    if receiver.curves and not site.standard.follows_wind:
-        raise SiteError(
-            ("receivers", index, "curves"),
-            f"under {site.rules.standard} no limit follows the wind",
-            "Set rules.standard to france or etsu, or remove the curves.",
-        )
-    for key in ("lden_limit_db", "lnight_limit_db") if site.rules.standard != "netherlands" else ():
-        if getattr(receiver, key) is not None:
-            raise SiteError(
-                ("receivers", index, key),
-                f"{site.rules.standard} has no use for {key}",
-                "Set rules.standard to netherlands, or remove the key.",
-            )
-    if site.standard.needs_limit and all(getattr(receiver, key) in (None, ()) for key in keys):
-        raise SiteError(
-            ("receivers", index),
-            f"{receiver.name} has no night limit under {site.rules.standard}",
-            f"Give it {', '.join(keys[:-1])} or {keys[-1]}.",
-        )
-
-
-def _check_paths(site: "Site", index: int, receiver: Receiver) -> None:
-    sources = {source.name: source for source in (*site.turbines, *site.neighbours)}
-    if receiver.across_valley and site.rules.propagation != "ioa_2013":
-        raise SiteError(
-            ("receivers", index, "across_valley"),
-            f"the method {site.rules.propagation} has no valley correction",
-            "Set rules.propagation to ioa_2013, or add the decibels under extra_db.",
-        )
-    named: dict[tuple[str, str | int], str] = {("extra_db", name): name for name in receiver.extra_db}
-    named |= {("across_valley", n): name for n, name in enumerate(receiver.across_valley)}
-    for key, name in named.items():
-        if name not in sources:
-            raise SiteError(
-                ("receivers", index, *key),
-                f"{name!r} is neither a turbine nor a neighbour",
-                f"Use one of: {', '.join(sources)}.",
-            )
-    for source in sources.values():
-        rise_m = source.ground_m + source.hub_height_m - receiver.ground_m - receiver.height_m
-        if hypot(source.x - receiver.x, source.y - receiver.y, rise_m) < 1:
-            raise SiteError(
-                ("receivers", index),
-                f"{receiver.name} lies in the hub of {source.name}",
-                "Correct its x, y or height_m.",
-            )

@@ -6,8 +6,8 @@ import numpy as np
 
 from model.acoustics.farm import FarmAcoustics
 from model.arrays import Floats, Ints, to_db, to_energy
+from model.site.checks.links import BAND
 from model.site.devices import Device
-from model.site.link_checks import BAND
 from model.site.site import Site
 from simulators.farm.weather import Conditions
 

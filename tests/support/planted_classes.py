@@ -8,8 +8,8 @@ from controller.studies.measurement.sources import acoustics_with
 from model.measurement.assessment import Selection
 from model.measurement.observations import observe
 from model.measurement.operation import FarmRecord, heard_at
-from model.measurement.sound_log import SoundLog
 from model.measurement.survey import survey
+from model.records.sound_log import SoundLog
 from model.site.site import Site
 from tests.support.synthetic_sound import days_from, with_stops
 

@@ -8,9 +8,9 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from model.measurement.sound_log import SoundLog
-from model.measurement.third_octaves import THIRDS_HZ
 from model.records.recording import Recording
+from model.records.sound_log import SoundLog
+from model.third_octaves import THIRDS_HZ
 
 SPECTRUM_DB = np.array([-20.3, -11.9, -7.7, -5.5, -6.0, -8.0, -12.0])
 AIR_DB_PER_KM = np.array([0.1, 0.4, 1.0, 1.9, 3.7, 9.7, 32.8])

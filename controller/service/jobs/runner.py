@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from connectors.journal.writer import JournalError
+from controller.service.jobs.maintenance import run_maintenance
 from controller.service.jobs.reports import report_jobs, retention_job
 from controller.service.jobs.schedule import Job, due, each_day, minute_of, topic_of
-from controller.service.maintenance import run_maintenance
 from controller.service.service import Service
 from model.records.alarm import Fault
 

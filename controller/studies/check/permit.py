@@ -29,6 +29,11 @@ def permit_warnings(site: Site) -> Iterator[str]:
     if site.rules.mode_table is None:
         return
     permit, name = Permit(Turbines(site)), site.rules.mode_table.file.name
+    if site.standard.follows_wind and site.rules.mode_table.wind == "hub":
+        yield (
+            f"{name} is read by the wind at the hub, but the limits go by standardised wind, as the tables "
+            "of `plan` do. For such a table, add wind: standardised_10m to rules.mode_table."
+        )
     if free := [
         each.name
         for each, own_c in zip(site.turbines, permit.mode_ct[:-1].T, strict=True)

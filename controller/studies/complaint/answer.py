@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
-from controller.studies.audio.source import AudioRequest, AudioSource
-from controller.studies.audio.survey import conclude, survey_of
 from controller.studies.complaint.records import LONGEST_PERIOD_S, FromFiles, FromJournal
+from controller.studies.measurement.audio.source import AudioRequest, AudioSource
+from controller.studies.measurement.audio.survey import conclude, survey_of
 from controller.studies.measurement.names import index_of
 from controller.studies.measurement.sources import Sources, read_log
 from model.acoustics.farm import FarmAcoustics

@@ -21,11 +21,11 @@ from model.acoustics.shear import MastSeries, shear_of_recording
 from model.complaint.conditions import rows_between
 from model.errors import InputError
 from model.measurement.operation import FarmRecord, rows_within
-from model.measurement.sound_log import SoundLog
 from model.permit.permit import Permit
 from model.permit.recorded import audit_rows
 from model.rating.rated_period import RatedPeriod
 from model.records.audit import Audit
+from model.records.sound_log import SoundLog
 from model.turbines import Turbines
 
 LONGEST_PERIOD_S = 25 * 3600

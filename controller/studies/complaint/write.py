@@ -6,8 +6,8 @@ from pathlib import Path
 
 from connectors.journal.complaints import file_complaint, read_complaints
 from connectors.tables.mode_table import table_text
-from controller.studies.audio.survey import followed_json, interval_json
 from controller.studies.complaint.answer import Inquiry, answer_complaint
+from controller.studies.measurement.audio.survey import followed_json, interval_json
 from controller.studies.measurement.sources import Sources
 from dashboards.audio.complaint import render_complaint
 from dashboards.reports.wording import Wording

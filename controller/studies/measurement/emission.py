@@ -10,16 +10,16 @@ import numpy as np
 
 from connectors.tables.emission_results import write_results
 from connectors.tables.sound_log import ReadSound
-from controller.studies.audio.source import AudioRequest, AudioSource
+from controller.studies.measurement.audio.source import AudioRequest, AudioSource
 from controller.studies.measurement.names import index_of
 from controller.studies.measurement.outcome import Outcome
 from controller.studies.measurement.sources import Reader, Sources, acoustics_with, read_log
 from dashboards.measurement.emission import render_emission
 from model.arrays import Floats
-from model.audio.board import BinTonality
 from model.bands import OCTAVES_HZ
 from model.errors import InputError
 from model.measurement.board import Board, EmissionTest, evaluate_board
+from model.measurement.board_tones import BinTonality
 from model.measurement.operation import FarmRecord
 from model.measurement.permitted_emission import PermittedEmission
 from model.records.recording import Recording

@@ -12,12 +12,12 @@ import numpy as np
 from model.acoustics.shear import MastSeries, exponent
 from model.arrays import Floats, to_db, to_energy
 from model.measurement.operation import FarmRecord
-from model.measurement.sound_log import PERCENTILE_SIGNALS, SoundLog
-from model.measurement.third_octaves import nominal_hz
 from model.records.interval import INTERVAL_S, Interval
 from model.records.recording import Recording
 from model.records.snapshot import SensorReading
+from model.records.sound_log import PERCENTILE_SIGNALS, SoundLog
 from model.records.status import Status
+from model.third_octaves import nominal_hz
 from model.turbines import UNKNOWN, Turbines
 
 _SIGNALS = ("wind_ms", "power_kw", "yaw_deg", "rotor_rpm")

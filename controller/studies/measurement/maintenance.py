@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 
 from connectors.journal.reader import JournalReader
-from controller.studies.audio.source import AudioRequest, AudioSource
-from controller.studies.audio.survey import conclude, followed_json, survey_of
+from controller.studies.measurement.audio.source import AudioRequest, AudioSource
+from controller.studies.measurement.audio.survey import conclude, followed_json, survey_of
 from controller.studies.measurement.outcome import Outcome, plain
 from controller.studies.measurement.sources import Reader, Sources, acoustics_with
 from dashboards.measurement.maintenance import render_maintenance

@@ -21,10 +21,10 @@ from model.measurement.observations import observe
 from model.measurement.operation import FarmRecord, Operation, heard_at
 from model.measurement.penalties import Penalties
 from model.measurement.percentiles import ten_minutes_of
-from model.measurement.sound_log import PERCENTILE_NAMES, SoundLog
 from model.measurement.survey import survey
 from model.phrase import Phrase
 from model.rating.wind_standard import WindStandard
+from model.records.sound_log import PERCENTILE_NAMES, SoundLog
 from model.site.site import Site
 
 _APART = Phrase("The sound log and the SCADA data have no time in common.")

@@ -23,13 +23,13 @@ from model.acoustics.farm import FarmAcoustics
 from model.acoustics.shear import MastSeries, shear_of_recording
 from model.errors import InputError
 from model.measurement.operation import FarmRecord, rows_within
-from model.measurement.sound_log import SoundLog
-from model.measurement.third_octaves import a_weighting_db
 from model.phrase import Phrase
 from model.records.recording import Recording
+from model.records.sound_log import SoundLog
 from model.site.measurement import Microphone
 from model.site.site import Site
 from model.site.table_format import TableFormat
+from model.third_octaves import a_weighting_db
 from model.turbines import Turbines
 
 _BOARD_STEP_S = 10

@@ -69,8 +69,11 @@ def write_example(folder: Path) -> None:
     keys = ["ground_m", "height_m", "area", "night_limit_db", "night_prior_load_db"]
     write_csv(
         folder / "receivers.csv",
-        ["name", "latitude", "longitude", *keys],
-        ([r.name, *_degrees(site, r.x, r.y), *(getattr(r, key) for key in keys)] for r in site.receivers),
+        ["name", "latitude", "longitude", *keys, "sensitivity_level"],
+        (
+            [r.name, *_degrees(site, r.x, r.y), *(getattr(r, key) for key in keys), "III"]
+            for r in site.receivers
+        ),
     )
     write_csv(folder / "modes.csv", ["type", "mode", "code", "wind_ms", "power_kw", "lwa_db"], _modes(site))
     write_csv(

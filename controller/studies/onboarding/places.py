@@ -64,6 +64,8 @@ _RECEIVER_NUMBERS = {
     ),
     "day_prior_load_db": ("day prior load", "prior load day", "Vorbelastung Tag"),
     "farm_limit_db": ("farm limit",),
+    "lden_limit_db": ("Lden", "Lden limit"),
+    "lnight_limit_db": ("Lnight", "Lnight limit"),
 }
 _YES_OR_NO = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys(
     ("no", "n", "false", "0"), False

@@ -111,7 +111,7 @@ def _lines(draft: Draft, folder: Path) -> Iterator[str]:
         else "".join(f"  {line}\n" for line in own),
         propagation=standard.propagation,
         levels=_LEVELS_BY_WIND if standard.follows_wind else _LEVELS,
-        mode_table=_mode_table(request.mode_table, folder),
+        mode_table=_mode_table(request.mode_table, folder, standard.follows_wind),
     )
     yield "turbine_types:"
     for name, kind in draft.types.items():
@@ -135,12 +135,13 @@ def _constants(standard: str) -> str:
     return f"  {standard}:\n{''.join(lines)}"
 
 
-def _mode_table(path: Path | None, folder: Path) -> str:
+def _mode_table(path: Path | None, folder: Path, standardised: bool) -> str:
+    wind = ", wind: standardised_10m" * standardised
     if path is None:
-        return "# mode_table: {file: permit.csv}"
+        return f"# mode_table: {{file: permit.csv{wind}}}"
     path, folder = path.resolve(), folder.resolve()
     named = path.relative_to(folder) if path.is_relative_to(folder) else path
-    return f"mode_table: {{file: {_value(named.as_posix())}}}"
+    return f"mode_table: {{file: {_value(named.as_posix())}{wind}}}"
 
 
 def _type(name: str, kind: Mapping[str, Any], wind_reference: str | None) -> Iterator[str]:

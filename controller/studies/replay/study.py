@@ -167,6 +167,7 @@ class Replay:
             currency=self._prices.currency if self._prices else None,
             standing=standing_note(self._permit, self._recording) if options.as_recorded else None,
             assumed_mode=self._prepared.assumed_mode,
+            by_table=self._budgets.site.standard.follows_wind,
         )
 
     def _fixed_plan(self, energy_tm: Floats) -> Ints:

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 from connectors.tables.sound_log import read_sound
 from controller.cli.measure import app
 from model.errors import InputError
-from model.measurement.sound_log import SoundLog
+from model.records.sound_log import SoundLog
 from model.site.table_format import TableFormat
 from tests.support.recordings import START, START_S, gliding, noise, rotor_speeds_rpm, sine, swell, write
 from tests.support.sites import make_site, site_data, write_site

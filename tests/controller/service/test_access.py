@@ -77,7 +77,8 @@ async def test_on_another_address_reading_needs_the_token_and_nothing_shows_it(t
             for _, path in [*operations(app.openapi(), reading=True), ("get", "/page/live")]:
                 assert (await client.get(path)).status_code == (200 if path == "/healthz" else 401), path
                 reply = await client.get(path, headers=BEARER)
-                assert reply.status_code == 200 and TOKEN not in reply.text, path
+                assert reply.status_code == (404 if path.endswith("/year") else 200), path
+                assert TOKEN not in reply.text, path
     assert TOKEN not in caplog.text + rig.journal.site_versions()[0].text
 
 

@@ -8,14 +8,14 @@ import pytest
 
 from connectors.journal.writer import Journal
 from controller.service import campaign
-from controller.service.maintenance import clear_if_disabled, run_maintenance
+from controller.service.jobs.maintenance import clear_if_disabled, run_maintenance
 from controller.studies.measurement.emission import Request, measure_emission
 from controller.studies.measurement.receiver import measure_receiver
 from controller.studies.measurement.sources import Sources
 from model.measurement.assessment import Selection
-from model.measurement.sound_log import SoundLog
 from model.records.interval import Interval, SensorInterval, TurbineInterval
 from model.records.snapshot import Override
+from model.records.sound_log import SoundLog
 from model.site.site import Site
 from simulators.farm.defects import Defect
 from simulators.farm.weather import Conditions

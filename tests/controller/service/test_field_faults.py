@@ -5,7 +5,7 @@ T1 speaks Modbus and T2 MQTT.
 
 import pytest
 
-from controller.service.maintenance import run_maintenance
+from controller.service.jobs.maintenance import run_maintenance
 from model.records.snapshot import Override
 from simulators.farm.defects import Defect
 from simulators.farm.weather import SyntheticWeather

@@ -158,7 +158,7 @@ async def test_the_service_takes_over_an_imported_year_and_shows_its_course(fold
         year = (await rig.http.get("/api/v1/year")).json()
         assert year["budgets"][0]["used"] == pytest.approx(spent, rel=0.005)
         assert year["budgets"][0]["expected_used"] == pytest.approx(10 / 365, rel=0.01)
-        assert "quietwind_year_budget_used" in (await rig.http.get("/metrics")).text
+        assert "quietwind_year_used_ratio{" in (await rig.http.get("/metrics")).text
     [point] = influxd.query("SELECT last(used) FROM year_budget WHERE receiver='north' AND kind='year_night'")
     assert point["last"] == pytest.approx(spent, rel=0.005)
     assert verify(rig.data_dir).problems == []

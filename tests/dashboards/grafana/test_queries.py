@@ -10,8 +10,10 @@ import pytest
 
 from dashboards.grafana.catalogue import dashboards
 from dashboards.grafana.queries import direction_mean, energy_mean, farm_total
+from model.rating.rated_period import RatedLevel, RatedPeriod
 from model.records.audit import Breach
 from model.records.interval import Interval, TurbineInterval
+from model.records.year import YearBudget, YearStanding
 from simulators.farm.defects import Defect
 from tests.support.servers import Influxd
 from tests.support.watched_farm import AWKWARD, awkward_site, watched_farm
@@ -43,6 +45,14 @@ def in_breach(start_s):
     return Interval(start_s, start_s + 90, 90, 90, 90, None, (turbine,), ())
 
 
+def of_a_year(time_s):
+    names = ("north", AWKWARD)
+    budgets = (YearBudget("lden", n, 47, 46, 0.4, 0.5, False, 46.5, 46, 47, 12, None, 2e9) for n in names)
+    levels = tuple(RatedLevel(name, 47, 46, 46, 46, False) for name in names)
+    yield YearStanding(time_s, time_s, time_s + 1, True, 0, 1, tuple(budgets))
+    yield RatedPeriod(time_s, time_s + 1, "lden", True, 0, levels)
+
+
 @pytest.fixture(scope="module")
 def influxd(tmp_path_factory):
     with Influxd(tmp_path_factory.mktemp("influxd")) as server:
@@ -58,6 +68,8 @@ def farm(tmp_path_factory, influxd):
         farm.run(5 * 60)
         farm.rig.farm.repair("T2", Defect.MISSING)
         farm.rig.service.runner.recorder.owe(in_breach(farm.rig.journal.span()[0] // 600 * 600 + 1))
+        for record in of_a_year(farm.rig.clock.now()):
+            farm.rig.service.runner.recorder.owe(record)
         farm.run(50 * 60)
         # A day that was seen throughout would take too long to run.
         site_tag, noon_s = SITE.replace(" ", "\\ "), farm.rig.at("2026-01-10T12:00")

@@ -173,7 +173,7 @@ def test_buttons_are_large_enough_and_old_data_look_old_all_the_way_down(visit, 
     page.clock.install()
     page.clock.fast_forward(30_000)
     expect(seen.headline).to_have_text("No current data")
-    page.locator(".exports").scroll_into_view_if_needed()
+    page.locator(".exports").last.scroll_into_view_if_needed()
     expect(seen.headline).to_be_in_viewport()
     expect(page.locator("#content:has(#night)")).to_have_css("filter", "grayscale(1)")
 

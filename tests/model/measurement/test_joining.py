@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from model.measurement.joining import RUNNING, STANDING, Timeline, join, settling_n
-from model.measurement.sound_log import SoundLog
+from model.records.sound_log import SoundLog
 
 TIMELINE = Timeline(0, 600, np.array([RUNNING, RUNNING, STANDING, STANDING]))
 

@@ -4,7 +4,7 @@ import pytest
 from connectors.tables.sound_log import read_sound
 from model.errors import InputError
 from model.measurement.percentiles import ten_minutes_of
-from model.measurement.sound_log import SoundLog
+from model.records.sound_log import SoundLog
 from model.site.table_format import TableFormat
 
 

@@ -7,8 +7,8 @@ from controller.studies.measurement.emission import Request, measure_emission
 from controller.studies.measurement.sources import Sources
 from dashboards.reports.page import as_text
 from dashboards.reports.wording import Wording
-from model.measurement.sound_log import SoundLog
-from model.measurement.third_octaves import THIRDS_HZ
+from model.records.sound_log import SoundLog
+from model.third_octaves import THIRDS_HZ
 from tests.support.sites import make_site
 from tests.support.synthetic_sound import write_sound
 

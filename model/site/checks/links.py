@@ -3,7 +3,6 @@
 import difflib
 import re
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING
 
 from model.errors import SiteError
 from model.section import STOP
@@ -11,10 +10,8 @@ from model.site.connections import PROTOCOLS, Link
 from model.site.devices import VITAL, Device, devices_of, links_of
 from model.site.mode_codes import ModeCodes
 from model.site.protocols.base import WRITTEN
+from model.site.sections import Sections
 from model.site.signal_maps import READ_BACKS
-
-if TYPE_CHECKING:
-    from model.site.site import Site
 
 SIGNALS = {
     "turbine": (
@@ -28,7 +25,7 @@ BAND = re.compile(r"band_([1-9]\d*(?:\.\d+)?)_db")
 _REQUIRED = {"turbine": (), "mast": ("wind_low_ms", "wind_high_ms"), "microphone": ("laeq_db",)}
 
 
-def check_links(site: "Site") -> None:
+def check_links(site: Sections) -> None:
     """Raise a SiteError where a link does not fit its connection, map or device."""
     named: set[str] = set()
     for kind, index, name, link in links_of(site):
@@ -111,7 +108,7 @@ def _check_is_timely(device: Device) -> None:
         )
 
 
-def _check_turbine(site: "Site", device: Device) -> None:
+def _check_turbine(site: Sections, device: Device) -> None:
     turbine = site.turbines[device.index]
     if device.link.stale_after_s is not None:
         raise SiteError(

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from connectors.audio.level_log import write_level_log
-from controller.studies.audio.source import AudioRequest, AudioSource
+from controller.studies.measurement.audio.source import AudioRequest, AudioSource
 from controller.studies.measurement.outcome import Outcome
 from controller.studies.measurement.sources import Reader, Sources
 from dashboards.audio.survey import render_survey

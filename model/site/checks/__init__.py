@@ -1,0 +1,1 @@
+"""That the sections of a site file agree with each other."""
