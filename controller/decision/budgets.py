@@ -4,6 +4,7 @@ Axis e runs over the kinds of level and, within each, over the receivers. The en
 each of their entries is a budget. Energies are the farm's part alone, as 10^(L/10), or that times seconds.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -68,13 +69,19 @@ class Budgets:
 
     def allowance_e(self, group: CriterionGroup, period: Period) -> Floats:
         """What the farm may give in a whole period."""
-        return np.minimum(group.allowed_kr.ravel(), _NO_LIMIT) * (group.counted_s(*period) or 1)
+        return _allowance_e(group, period)
 
     def weighted_s(self, group: CriterionGroup, start_s: Any, end_s: Any, enforced_only: bool = False) -> Any:
         """What a steady energy in a span is multiplied by. Instants may be arrays [..., 1]."""
         weighted_s = group.weighted_s(start_s, end_s)
         if isinstance(weighted_s, float) or np.shape(weighted_s)[-1:] in ((), (1,)):
             return weighted_s
-        return np.tile(
-            weighted_s, len(self.criteria.enforced_kinds if enforced_only else self.criteria.kinds)
-        )
+        kinds = len(self.criteria.enforced_kinds if enforced_only else self.criteria.kinds)
+        return weighted_s if kinds == 1 else np.tile(weighted_s, kinds)
+
+
+@lru_cache(maxsize=16)
+def _allowance_e(group: CriterionGroup, period: Period) -> Floats:
+    allowance_e = np.minimum(group.allowed_kr.ravel(), _NO_LIMIT) * (group.counted_s(*period) or 1)
+    allowance_e.flags.writeable = False
+    return allowance_e

@@ -9,8 +9,8 @@ from controller.decision.observation import Observation
 from controller.decision.turbines.holds import Holds
 from controller.decision.turbines.state import TurbineState
 from model.arrays import Floats, Ints
-from model.measurement.campaign import BY
 from model.records.energy import OtherLoss
+from model.records.snapshot import BY_CAMPAIGN
 from model.turbines import Turbines
 
 
@@ -32,7 +32,7 @@ def held_turbines(
         by = {override.turbine: override.by for override in seen.snapshot.overrides}
         followed = {t: mode for t, mode in kept.items() if seen.modes[t] == mode}
         held |= {
-            t: Held(mode, "campaign" if by[turbines.names[t]] == BY else "hold")
+            t: Held(mode, "campaign" if by[turbines.names[t]] == BY_CAMPAIGN else "hold")
             for t, mode in followed.items()
         }
     return held

@@ -4,8 +4,8 @@ import asyncio
 from collections.abc import Sequence
 
 from controller.service.service import Service
-from model.measurement.campaign import BY, Planner
-from model.records.snapshot import Override, SensorReading
+from model.measurement.campaign import Planner
+from model.records.snapshot import BY_CAMPAIGN, Override, SensorReading
 from model.records.status import Status
 from model.section import STOP
 from model.site.measurement import Campaign
@@ -27,7 +27,9 @@ class CampaignHook:
     def __init__(self, service: Service, campaign: Campaign) -> None:
         self._service = service
         past = (span.override for span in service.journal.overrides())
-        self._planner = Planner(service.site, campaign, (one.until_s for one in past if one.by == BY))
+        self._planner = Planner(
+            service.site, campaign, (one.until_s for one in past if one.by == BY_CAMPAIGN)
+        )
         self._counted_s = self._planner.start_s
         self._count_new_records()
 
@@ -36,7 +38,7 @@ class CampaignHook:
     ) -> Sequence[Override]:
         if self._planner.is_time(time_s):
             self._count_new_records()
-        held = any(one.by != BY and one.mode != STOP for one in self._service.overrides)
+        held = any(one.by != BY_CAMPAIGN and one.mode != STOP for one in self._service.overrides)
         return self._planner.wanted(time_s, status, sensors, held)
 
     def _count_new_records(self) -> None:

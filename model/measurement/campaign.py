@@ -13,16 +13,13 @@ from model.measurement.acceptance import LEAST_INTERVALS
 from model.measurement.situations import Situation, situation_i, situations_at
 from model.rating.wind_standard import WindStandard
 from model.records.interval import INTERVAL_S, Interval, TurbineInterval
-from model.records.snapshot import Override, SensorReading
+from model.records.snapshot import BY_CAMPAIGN, Override, SensorReading
 from model.records.status import Status, TurbineStatus
 from model.section import STOP
 from model.site.measurement import Campaign
 from model.site.site import Site
 from model.site.turbines import Turbine
 from model.turbines import Turbines
-
-BY = "campaign"
-"""The name under which its overrides are journalled."""
 
 _WIND_AVERAGE_S = 300
 # A meter that reports ten-minute means is not silent between two of them.
@@ -114,7 +111,9 @@ class Planner:
                 f"Background for {self._campaign.microphone} at {lacking.wind_ms:g} m/s, "
                 f"stop {len(self._ends_s) + 1} of at most {self._campaign.stops_in_all}"
             )
-            self._stop = tuple(Override(t.name, STOP, until_s, BY, reason) for t in self._site.turbines)
+            self._stop = tuple(
+                Override(t.name, STOP, until_s, BY_CAMPAIGN, reason) for t in self._site.turbines
+            )
             self._ends_s.append(until_s)
         return self._stop
 

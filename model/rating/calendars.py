@@ -86,16 +86,30 @@ class DailyHours:
     def __init__(self, zone: ZoneInfo, spans_from: Callable[[date], Sequence[Period]]) -> None:
         self._zone, self._spans_from = zone, spans_from
         self._edges_s = self._sums_s = np.zeros(1)
+        self._stretch = inf, inf, 0.0
+        """The latest span that was found to lie wholly inside or outside, and which of the two."""
 
     def seconds(self, start_s: Any, end_s: Any) -> Any:
         """How much of the time between two instants lies in these hours. Arrays of instants broadcast."""
         many = isinstance(start_s, np.ndarray) or isinstance(end_s, np.ndarray)
-        first_s, last_s = (np.min(start_s), np.max(end_s)) if many else (start_s, end_s)
+        since_s, until_s, inside = self._stretch
+        if not many and since_s <= start_s <= end_s <= until_s:
+            return (end_s - start_s) * inside
+        self._cover(*((np.min(start_s), np.max(end_s)) if many else (start_s, end_s)))
+        return np.interp(end_s, self._edges_s, self._sums_s) - np.interp(start_s, self._edges_s, self._sums_s)
+
+    def next_edge_s(self, time_s: float) -> float:
+        """Up to then it stays inside these hours, or outside."""
+        self._cover(time_s, time_s + 1)
+        edge = int(self._edges_s.searchsorted(time_s, side="right"))
+        self._stretch = time_s, float(self._edges_s[edge]), float(edge % 2 == 0)
+        return self._stretch[1]
+
+    def _cover(self, first_s: float, last_s: float) -> None:
         if first_s < self._edges_s[0] or last_s > self._edges_s[-1]:
             # Around New Year two years are asked for in turn, so the table keeps the recent past.
             known_s = self._edges_s[0] if first_s - self._edges_s[0] < 800 * DAY_S else first_s
             self._tabulate(float(min(first_s, known_s)), float(last_s) + 31 * DAY_S)
-        return np.interp(end_s, self._edges_s, self._sums_s) - np.interp(start_s, self._edges_s, self._sums_s)
 
     def _tabulate(self, first_s: float, last_s: float) -> None:
         first, last = (datetime.fromtimestamp(time_s, self._zone).date() for time_s in (first_s, last_s))

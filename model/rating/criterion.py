@@ -103,6 +103,8 @@ class CriterionGroup:
             (hours, to_energy([c.surcharges_db.get(hours, 0.0) for c in criteria]) - 1)
             for hours in dict.fromkeys(hours for c in criteria for hours in c.surcharges_db)
         ]
+        self._hours = [*filter(None, [calendar.counted]), *(hours for hours, _ in self._extra_weights)]
+        self._steady, self._steady_weight = Period(0, 0), 0.0
         self._stated_r = to_energy([-np.inf if c.prior_db is None else c.prior_db for c in criteria])
         self._neighbours_kr = np.array(
             [judging.neighbours(kind, self.time_of_day, np.nan) for kind in judging.kinds]
@@ -133,6 +135,18 @@ class CriterionGroup:
 
         Instants may be arrays [..., 1].
         """
+        if not self._hours:
+            return end_s - start_s
+        if isinstance(start_s, float):
+            # A controller asks about the next minutes in every cycle, and the weights stay for hours.
+            if not self._steady.start_s <= start_s < self._steady.end_s:
+                self._steady = Period(start_s, min(hours.next_edge_s(start_s) for hours in self._hours))
+                self._steady_weight = self._weighted_s(*self._steady) / self._steady.length_s
+            if (end_s if isinstance(end_s, float) else np.asarray(end_s).max()) <= self._steady.end_s:
+                return (end_s - start_s) * self._steady_weight
+        return self._weighted_s(start_s, end_s)
+
+    def _weighted_s(self, start_s: Any, end_s: Any) -> Any:
         weighted_s = self.counted_s(start_s, end_s)
         for hours, extra_r in self._extra_weights:
             weighted_s = weighted_s + hours.seconds(start_s, end_s) * extra_r

@@ -6,6 +6,9 @@ from typing import Literal, NamedTuple
 
 from model.records.alarm import Fault
 
+BY_CAMPAIGN = "campaign"
+"""The `by` of the holds that a measurement campaign asks for."""
+
 
 class Reading(NamedTuple):
     """A turbine's latest signals."""

@@ -51,10 +51,10 @@ class Reserve(NamedTuple):
     allowance_c: Floats
 
     def spare_c(self, mode_t: Ints) -> Floats:
-        return self.room_c - self.cost_tmc[np.arange(len(mode_t)), mode_t].sum(0)
+        return self.room_c - np.add.reduce(self.cost_tmc[np.arange(len(mode_t)), mode_t])
 
     def fits(self, mode_t: Ints) -> bool:
-        return bool(self.spare_c(mode_t).min() >= 0)
+        return bool(np.minimum.reduce(self.spare_c(mode_t)) >= 0)
 
     def shares_c(self, mode_t: Ints) -> Floats:
         """The sum as a share of each budget."""
@@ -104,12 +104,16 @@ class Reserves:
         fallback_te = loudest_tme[self._t, profiles.fallback_t]
         self._excess_tme = np.maximum(loudest_tme - fallback_te[:, None], 0)
         self.fallback_e = fallback_te.sum(0)
+        self._longer_than_a_repair_s = (budgets.site.control.repair_days + 2) * DAY_S
         self._repair_s = {group.name: repair_s(budgets, group) for group in budgets.criteria.years}
 
     def reserved_s(self, group: CriterionGroup, start_s: float, end_s: Any) -> Any:
         """The weighted seconds for which a mode that can last over this span stands in the sum."""
-        weighted_s = self._budgets.weighted_s(group, start_s, end_s, enforced_only=True)
-        return np.minimum(weighted_s, self._repair_s[group.name]) if group.calendar.yearly else weighted_s
+        if not group.calendar.yearly:
+            return self._budgets.weighted_s(group, start_s, end_s, enforced_only=True)
+        if isinstance(end_s, float) and end_s - start_s > self._longer_than_a_repair_s:
+            return self._repair_s[group.name]
+        return np.minimum(self._budgets.weighted_s(group, start_s, end_s, True), self._repair_s[group.name])
 
     def reserve(
         self, balances: Sequence[Balance], states: Sequence[TurbineState], then_s: float, now_s: float
@@ -143,7 +147,11 @@ class Reserves:
         )
 
     def _piecewise(self, t: int, ends: Sequence[tuple[int, Any]], new_s: Floats) -> Floats:
-        """The cost of each command beside other modes that last for their seconds, the longest first."""
+        """The cost of each command beside other modes that last for their seconds, the longest first.
+
+        In each second the loudest that may still run counts. If `open` may last 60 s more and `soft` 100 s,
+        a command of `soft` for 180 s costs 60 s of `open` and 120 s of `soft`.
+        """
         excess_me = self._excess_tme[t, :-1]
         cost_me = excess_me * new_s
         floor_e = self._excess_tme[t, ends[0][0]]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from controller.decision.state import State
+from controller.studies.replay.calm import Calm
 from controller.studies.replay.shortcuts import ReplayController
 from controller.studies.replay.steps import Steps
 from model.arrays import Floats, Ints
@@ -27,6 +28,7 @@ def drive(
     steps: Steps,
     power_itm: Floats,
     alone_nt: Ints,
+    calm: Calm,
     market_n: Floats | None,
     watch: Callable[[State], None],
 ) -> tuple[Ints, Ints]:
@@ -56,9 +58,14 @@ def drive(
     commanded = tuple(
         names[mode] for names, mode in zip(turbines.mode_name, alone_nt[0].tolist(), strict=True)
     )
+    first = tuple(names[0] for names in turbines.mode_name)
+    unrestricted_s = steps.time_s_n[0] if commanded == first else math.inf
     for n, (time_s, row) in enumerate(zip(steps.time_s_n.tolist(), steps.row_n.tolist(), strict=True)):
         if n in switches:
             followed, shown_row = followed | switches.pop(n), -1
+        is_calm = unrestricted_s <= min(time_s, calm.since_s_n[n])
+        if is_calm and n >= calm.for_good_from:
+            break
         if time_s < idle_s:
             continue
         if row != shown_row:
@@ -67,7 +74,7 @@ def drive(
             powers = _known(power_itm[row, turbines.t, active])
             signals = zip(modes, winds[row], powers, yaws[row], rpms[row], strict=True)
             shown_row, readings = row, tuple(Reading(None, *values) for values in signals)
-        if time_s < steady_s and shown == (readings, shears[row], prices[n]):
+        if (is_calm or time_s < steady_s) and shown == (readings, shears[row], prices[n]):
             continue
         if shown:
             # The steps in between would have confirmed the last commands.
@@ -83,6 +90,7 @@ def drive(
                     commands.append((n, t, turbines.mode_index[t][name]))
                     switches.setdefault(n + delay_t[t], {})[t] = commands[-1][2]
             commanded = decision.commanded
+            unrestricted_s = time_s + 2 * controller.profiles.exposure_s if commanded == first else math.inf
 
     active_nt, commanded_nt, until_t = alone_nt.copy(), alone_nt.copy(), [count] * len(delay_t)
     for n, t, mode in reversed(commands):

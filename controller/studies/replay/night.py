@@ -7,6 +7,7 @@ import numpy as np
 
 from controller.decision.budgets import Budgets
 from controller.decision.state import State
+from controller.studies.replay.calm import calm_steps
 from controller.studies.replay.farm import drive
 from controller.studies.replay.hints import hinted_modes
 from controller.studies.replay.permitted import audit_of, following, left_alone
@@ -98,7 +99,8 @@ class Player:
             steps = with_turbulence(steps, turbines, self.turbulence, seed=0)
         power_itm = power_by_mode(steps, turbines)
         alone_nt = left_alone(controller, steps, steps.time_s_n[0] >= night.periods[0].start_s)
-        modes_nt = drive(controller, steps, power_itm, alone_nt, night.market_n, self.watch)
+        calm = calm_steps(controller, steps, power_itm, night.periods)
+        modes_nt = drive(controller, steps, power_itm, alone_nt, calm, night.market_n, self.watch)
         trace = trace_of(steps, *modes_nt, power_itm)
         played = self._tally("controlled", trace, night._replace(unrestricted_kw_it=power_itm[:, :, 0]))
 

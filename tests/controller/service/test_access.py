@@ -73,11 +73,12 @@ async def test_on_another_address_reading_needs_the_token_and_nothing_shows_it(t
     async with Rig(tmp_path, guarded) as rig:
         await rig.run(5)
         app = create_app(rig.service, Access(TOKEN, loopback=False))
+        refused = {"/api/v1/year": 404, "/api/v1/complaints/answer": 422}
         async with httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url=rig.host.web.url) as client:
             for _, path in [*operations(app.openapi(), reading=True), ("get", "/page/live")]:
                 assert (await client.get(path)).status_code == (200 if path == "/healthz" else 401), path
                 reply = await client.get(path, headers=BEARER)
-                assert reply.status_code == (404 if path.endswith("/year") else 200), path
+                assert reply.status_code == refused.get(path, 200), path
                 assert TOKEN not in reply.text, path
     assert TOKEN not in caplog.text + rig.journal.site_versions()[0].text
 

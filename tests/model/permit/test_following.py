@@ -33,16 +33,21 @@ def changes(names):
     return [(5 * n, name) for n, name in enumerate(names) if n == 0 or name != names[n - 1]]
 
 
-def test_the_ceiling_falls_when_the_mean_reaches_the_edge_and_rises_when_it_is_clear_of_it():
+def test_the_ceiling_falls_when_the_mean_reaches_the_edge_and_rises_when_it_has_left_it():
     ceilings, findings, _ = run(permit_of(WINDY), [6] * 120 + [10] * 120 + [6] * 120)
-    # The mean is 8 m/s after 60 samples of 10, and under 7.5 after 76 of 6 again.
-    assert changes(ceilings) == [(0, "open"), (5 * (119 + 60), "hush"), (5 * (239 + 76), "open")]
+    # The mean is 8 m/s after 60 samples of 10, and under 8 after 61 of 6 again.
+    assert changes(ceilings) == [(0, "open"), (5 * (119 + 60), "hush"), (5 * (239 + 61), "open")]
     assert set(findings) == {"free", "kept"}
 
 
 def test_near_an_edge_the_ceiling_rises_after_one_averaging_time():
-    ceilings, _, _ = run(permit_of(WINDY), [8] * 120 + [7.9] * 130)
+    ceilings, _, _ = run(permit_of(WINDY), [8] * 120 + [7.6, 8.2] * 65)
     assert changes(ceilings) == [(0, "hush"), (5 * 119 + 600, "open")]
+
+
+def test_a_wind_that_no_longer_touches_the_row_leaves_it_after_half_that_time():
+    ceilings, _, _ = run(permit_of(WINDY), [8] * 120 + [7.9] * 130)
+    assert changes(ceilings) == [(0, "hush"), (5 * 119 + 300, "open")]
 
 
 @pytest.mark.parametrize(

@@ -44,6 +44,20 @@ class Switching(NamedTuple):
     """What each would have won of late, in kW s."""
 
 
+def _alike_up_to_qt(budgets: Budgets) -> Floats:
+    """The wind up to which a turbine's running modes give the same power and sound, and that power."""
+    turbines, unknown = budgets.turbines, np.array(np.nan)
+    wind_w1t, mode_m1 = (
+        np.arange(0, 30, 0.25)[:, None, None] + 0.0 * turbines.t,
+        np.arange(turbines.stop)[:, None],
+    )
+    energy_wmte = budgets.energy(mode_m1, wind_w1t, unknown, unknown, (np.nan, np.nan), True)
+    values_wmtq = np.concatenate([turbines.power_kw(mode_m1, wind_w1t)[..., None], energy_wmte], axis=3)
+    alike_wmt = np.isclose(values_wmtq, values_wmtq[:, :1]).all(3) | ~turbines.runs_tm[:, :-1].T
+    wind_t = 0.25 * (np.cumprod(alike_wmt.all(1), axis=0).sum(0) - 1)
+    return np.array([wind_t, turbines.power_kw(0 * turbines.t, wind_t)])
+
+
 class YearPolicy:
     def __init__(self, budgets: Budgets, profiles: Profiles, forecaster: Forecaster, solver: Solver) -> None:
         turbines, control = budgets.turbines, budgets.site.control
@@ -52,6 +66,7 @@ class YearPolicy:
         self._stop_tm = (np.arange(turbines.stop + 1) == turbines.stop) & turbines.can_stop_t[:, None]
         self._change_cost_t = _CHANGE_COST_TIMES * control.change_cost_s * turbines.rated_kw_t + 1e-6
         self._loudness_tm = budgets.loudest_tme[:, :-1].sum(2)
+        self._runs_tm, self._alike_qt = turbines.runs_tm, _alike_up_to_qt(budgets)
 
     def plan(self, case: Situation, appraisal: Appraisal, last: Switching | None) -> tuple[Plan, Switching]:
         t, commanded_t, hours = self._t, case.commanded_t, appraisal.hours
@@ -60,12 +75,18 @@ class YearPolicy:
         if price is None:
             price = float(hours.tariff.at(effect_s)) if hours.tariff else appraisal.mean_price
         price_e = hours.weight_kg[hours.kind_h[hour]] @ appraisal.price_ge
+        earns = 1.0 if math.isnan(price) else price / appraisal.mean_price
+        may_stop = appraisal.needs_stops or earns < _POOR_EARNINGS
+        review_s = min(hours.until_s_h[hour] - effect_s, HOUR_S)
+        if not may_stop and self._has_no_choice(case):
+            alike_tm = np.zeros(self._stop_tm.shape)
+            plan = Plan(commanded_t, alike_tm, price_e, max(review_s, REPLAN_S))
+            return plan, self._switching(case, alike_tm, last)
+
         down_t = case.seen.silent_t & [state.stopped_by != "us" for state in case.states]
         forecast = self._forecaster.forecast(case.averages, case.seen, down_t, 0)
-        earns = 1.0 if math.isnan(price) else price / appraisal.mean_price
         worth_tm = earns * forecast.power_ktm[0] - forecast.energy_ktme[0] @ price_e
-
-        stop_tm = self._stop_tm & (appraisal.needs_stops or earns < _POOR_EARNINGS)
+        stop_tm = self._stop_tm & may_stop
         allowed_tm = case.allowed_tm(self._profiles, self._dwell_s, stop_tm)
         if earns <= 0:
             quietest_t = np.where(allowed_tm, self._loudness_tm, np.inf).argmin(1)
@@ -84,13 +105,22 @@ class YearPolicy:
             fitting_t = self._solver.good_modes(choice)
             mode_t = case.bounds.safest_t if fitting_t is None else fitting_t
         due_s = np.where(now.gain_tm > 1e-9, -win_tm / np.maximum(now.gain_tm, 1e-9), np.inf)
-        review_s = min(due_s[allowed_tm].min(), hours.until_s_h[hour] - effect_s, HOUR_S)
+        review_s = min(due_s[allowed_tm].min(), review_s)
         waits = (
             allowed_tm.sum(1).min() == 1
             and earns > 0
             and any(case.now_s < (state.command.switched_s or 0) + self._dwell_s for state in case.states)
         )
         return Plan(mode_t, worth_tm, price_e, REPLAN_S if waits else max(review_s, REPLAN_S)), now
+
+    def _has_no_choice(self, case: Situation) -> bool:
+        """Whether the wind is so light that all running modes are alike, and the present ones may stay."""
+        averages, ceiling, reserve = case.averages, case.bounds.ceiling, case.bounds.reserve
+        light_qt = averages.fast_qt * (1 + 3 * math.sqrt(averages.gust_variance)) < self._alike_qt
+        if not (light_qt.all() and case.unhindered):
+            return False
+        usable_t = (ceiling.usable_tm & self._runs_tm)[self._t, case.commanded_t]
+        return bool(usable_t.all()) and (reserve is None or reserve.fits(case.commanded_t))
 
     def _switching(self, case: Situation, gain_tm: Floats, last: Switching | None) -> Switching:
         if last is None:
