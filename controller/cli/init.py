@@ -37,6 +37,12 @@ def command(
         Literal["ta_laerm", "lsv", "netherlands", "france", "etsu"],
         typer.Option(help="How the farm is rated."),
     ] = "ta_laerm",
+    corrections: Annotated[
+        Literal["none", "raise_only"] | None,
+        typer.Option(
+            help="none holds the permit's level alone; raise_only, the usual one, the expected too."
+        ),
+    ] = None,
     backgrounds: Annotated[
         list[str] | None,
         typer.Option(
@@ -90,6 +96,7 @@ def command(
         only=only or (),
         crs=crs,
         standard=standard,
+        corrections=corrections,
         wind_reference=wind_reference,
         hub_height_m=hub_height,
         rotor_diameter_m=rotor_diameter,

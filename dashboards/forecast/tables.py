@@ -46,7 +46,7 @@ def loads_table(site: Site, loads: Sequence[Loads]) -> str:
         [
             receiver.title,
             *(_level(getattr(load, field)) for field in columns.values()),
-            _verdict(load),
+            _verdict(site, load),
         ]
         for receiver, load in zip(site.receivers, loads, strict=True)
     ]
@@ -77,7 +77,7 @@ def phases_table(site: Site, minutes_w: Floats, energy_wr: Floats) -> str:
     return _table(["m/s", "min/day", *(receiver.title for receiver in site.receivers), ""], rows, texts=0)
 
 
-def _verdict(load: Loads) -> str:
+def _verdict(site: Site, load: Loads) -> str:
     if load.limit_db is None:
         return "no limit"
     remarks = [f"EXCEEDED by {load.rated_db - load.limit_db:.2f}" if load.exceeded else "held"]
@@ -88,7 +88,7 @@ def _verdict(load: Loads) -> str:
     elif load.irrelevant:
         remarks.append("the farm is irrelevant")
     if load.rest_surcharge_db:
-        remarks.append(f"with {load.rest_surcharge_db:.2f} for rest hours")
+        remarks.append(f"with {load.rest_surcharge_db:.2f} for {site.standard.words.weighted_hours}")
     return "; ".join(remarks)
 
 

@@ -62,6 +62,8 @@ class Words(NamedTuple):
     loudest: str
     """The heading of the level that stands for a night."""
     limit: str = Phrase("Limit")
+    weighted_hours: str = "rest hours"
+    """Those that count more than others."""
 
 
 class Standard(ABC):

@@ -35,6 +35,7 @@ class Request:
     only: Sequence[str] = ()
     crs: str | None = None
     standard: str = "ta_laerm"
+    corrections: str | None = None
     wind_reference: str = "hub"
     hub_height_m: float | None = None
     rotor_diameter_m: float | None = None

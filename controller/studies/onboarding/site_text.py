@@ -19,6 +19,7 @@ rules:
 {own_keys}  # night: {{from: "22:00", to: "06:00"}}  # if not the standard's
   propagation: {propagation}
 {levels}
+  corrections: {{use: {use}}}  # none holds the permit's level alone; raise_only the expected one too
   # rounding: whole_db  # if the permit lets 40.49 dB pass as 40
   {mode_table}  # the permit's modes by time, season, wind and direction
 
@@ -31,12 +32,10 @@ control:
 _LEVELS = """\
   # In dB, for the model, the emission measurement and the spread between turbines. These are the
   # values usual in German permits; 1.28 times their root sum of squares is added to every level.
-  uncertainty: {sigma_prog: 1.0, sigma_r: 0.5, sigma_p: 1.2}
-  corrections: {use: raise_only}  # holds the expected level too; none holds the permit's alone"""
+  uncertainty: {sigma_prog: 1.0, sigma_r: 0.5, sigma_p: 1.2}"""
 _LEVELS_BY_WIND = """\
   # 1.28 times this, or 2 dB, is added to every sound power. Set it to 0 if lwa_db has its margin.
-  uncertainty: {sigma_r: 1.56}
-  corrections: {use: none}  # downwind in every direction; raise_only holds the expected level too"""
+  uncertainty: {sigma_r: 1.56}"""
 _CLIMATE = "# wind_climate: {weibull: [6.3, 2.5]}  # at the hubs; `quietwind plan` fits one to SCADA files"
 _TURBINES = """\
 # A turbine's fallback_mode states what is programmed in it, so it is never guessed: `quietwind plan`
@@ -111,6 +110,7 @@ def _lines(draft: Draft, folder: Path) -> Iterator[str]:
         else "".join(f"  {line}\n" for line in own),
         propagation=standard.propagation,
         levels=_LEVELS_BY_WIND if standard.follows_wind else _LEVELS,
+        use=request.corrections or ("none" if standard.follows_wind else "raise_only"),
         mode_table=_mode_table(request.mode_table, folder, standard.follows_wind),
     )
     yield "turbine_types:"

@@ -52,7 +52,8 @@ def drive(
     }
     masts, steered = _known(steps.mast_ms_i), [not each.read_only for each in controller.profiles.each]
 
-    state, shown_row, shown, steady_s, idle_s = controller.start(), -1, None, -math.inf, -math.inf
+    state = controller.start_in(alone_nt[0], float(steps.time_s_n[0]))
+    shown_row, shown, steady_s, idle_s = -1, None, -math.inf, -math.inf
     readings: tuple[Reading, ...] = ()
     followed: dict[int, int] = {}
     commanded = tuple(

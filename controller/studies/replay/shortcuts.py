@@ -7,9 +7,10 @@ import numpy as np
 
 from controller.decision.observation import Observation, Observer
 from controller.decision.planning.year.appraisal import Appraisal
-from controller.decision.state import LastStep, State
+from controller.decision.state import LastStep, State, resumed
 from controller.decision.step import Controller
 from controller.decision.turbines.state import TurbineState
+from model.arrays import Ints
 from model.rating.calendars import DAY_S, HOUR_S, Period
 from model.records.snapshot import Snapshot
 from model.site.site import Site
@@ -21,6 +22,15 @@ class ReplayController(Controller):
         super().__init__(site, replay=True, span=span)
         self.observer = _RepeatingObserver(self.budgets, self.profiles, replay=True)
         self._most_exposed = self.budgets.loudest_tme[:, UNKNOWN].sum(0).max() * self.profiles.exposure_s
+
+    def start_in(self, mode_t: Ints, now_s: float) -> State:
+        """A turbine that a table has stopped before the first step is ours to start again."""
+        ours_t = (mode_t == self.turbines.stop) & (self.profiles.fallback_t != self.turbines.stop)
+        if not ours_t.any():
+            return self.start()
+        state = resumed(self.start(), now_s, self._books, self.profiles.each, self.site.control)
+        pairs = zip(state.turbines, ours_t, strict=True)
+        return state._replace(turbines=tuple(t._replace(stopped_by="us") if ours else t for t, ours in pairs))
 
     def steady_until(self, state: State) -> float:
         """Up to when the same readings are sure to give the same decision, so that no step is needed."""

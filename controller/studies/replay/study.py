@@ -33,6 +33,7 @@ from model.rating.rated_period import RatedPeriod
 from model.records.audit import summed
 from model.records.recording import Recording
 from model.records.replay import ReplayResult
+from model.section import STOP
 from model.site.mode_table import ModeTable
 from model.site.site import Site
 from model.turbines import UNKNOWN, Turbines
@@ -198,7 +199,7 @@ class Replay:
             self._assumptions.append(
                 "A turbine without watchdog_s is never louder than in the best fixed plan."
             )
-        if site.rules.corrections.use == "raise_only":
+        if site.rules.corrections.use == "raise_only" and not site.standard.follows_wind:
             self._assumptions.append(
                 "The controller holds expected_db too (corrections.use: raise_only). The fixed plan holds "
                 "only permit_db, so it can yield more."
@@ -223,7 +224,18 @@ class Replay:
                 f"Synthetic turbulence of {self._options.turbulence:.0%} lies over the recorded wind."
             )
         control = site.control.model_copy(update={"operation": "enforce", "cycle_s": self._step_s})
-        return site.model_copy(update={"control": control, "turbines": tuple(stated)})
+        return self._stoppable(site).model_copy(update={"control": control, "turbines": tuple(stated)})
+
+    def _stoppable(self, site: Site) -> Site:
+        """A site that only monitors needs no stop code, but its year or its table may need stops."""
+        stops = site.standard.yearly or any(STOP in row.modes.values() for row in self._permit.rows)
+        if site.control.operation == "enforce" or self._turbines.can_stop_t.all() or not stops:
+            return site
+        self._assumptions.append(
+            Phrase("No stop_code is stated. It is assumed that the turbines can be stopped.")
+        )
+        kinds = {name: kind.model_copy(update={"stop_code": -1}) for name, kind in site.turbine_types.items()}
+        return site.model_copy(update={"turbine_types": kinds})
 
     def _periods(self, span: Period) -> tuple[list[list[Period]], list[tuple[CriterionGroup, list[Period]]]]:
         """Those that are played, night by night, and those that are only rated."""

@@ -33,6 +33,7 @@ class Netherlands(Standard):
         each_period="calendar year",
         periods=Phrase("Nights"),
         loudest=Phrase("Level of the night"),
+        weighted_hours="the evening and the night",
     )
 
     def criteria(self) -> Iterator[Criterion]:

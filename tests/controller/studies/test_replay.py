@@ -10,7 +10,9 @@ import pandas as pd
 import psutil
 import pytest
 from ruamel.yaml import YAML
+from typer.testing import CliRunner
 
+from controller.cli.main import build_app
 from tests.support.command import QUIETWIND, quietwind
 from tests.support.formulas import Formulas, audit_trace
 from tests.support.sites import site_data, write_site
@@ -105,6 +107,17 @@ def test_gusts_at_a_five_second_step_exceed_nothing(tmp_path):
     hour_shares, sum_shares = audit_trace(data, trace, step_s=5)
     assert 0.9 < hour_shares.max() <= 1
     assert sum_shares.max() <= 1
+
+
+def test_sparing_the_calm_hours_changes_no_step(tmp_path, monkeypatch):
+    winds_ms = np.repeat(np.random.default_rng(2).choice([4, 6, 7, 13], 4 * 24, p=[0.4, 0.3, 0.15, 0.15]), 6)
+    scada = scada_file(tmp_path, [(wind_ms + n % 3 / 4, 500, 0) for n, wind_ms in enumerate(winds_ms)])
+    _, spared = replay(tmp_path, site_data(), scada)
+    monkeypatch.setattr("controller.studies.replay.calm._only_budgets_bind", lambda _: False)
+    line = ["replay", tmp_path / "site.yaml", scada, "--out", tmp_path / "whole"]
+    CliRunner().invoke(build_app(), list(map(str, line)), catch_exceptions=False)
+    assert spared.equals(pd.read_csv(tmp_path / "whole/trace.csv.gz"))
+    assert changes_in(spared) > 10
 
 
 def test_the_result_does_not_depend_on_how_the_nights_are_shared_out(tmp_path):

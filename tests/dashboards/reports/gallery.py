@@ -50,6 +50,7 @@ COMMANDS = {
     "audit": "replay site.yaml nights.csv --as-recorded",
     "replay-france": "replay france.yaml nights.csv --step 60",
     "audit-etsu": "replay etsu.yaml nights.csv --as-recorded",
+    "replay-year": "replay netherlands.yaml nights.csv",
     "receiver": f"measure receiver site.yaml {_HEARD}",
     "receiver-france": f"measure receiver france.yaml {_CLASSES}",
     "receiver-etsu": f"measure receiver etsu.yaml {_CLASSES}",
@@ -98,6 +99,8 @@ def _write_sites(language):
     data = _site(reports=reports)
     data["rules"]["mode_table"] = {"file": "permit.csv"}
     write_site(Path("site.yaml"), data)
+    dutch = site_data(rules={"standard": "netherlands"}, control={"repair_days": 0.1}, reports=reports)
+    write_site(Path("netherlands.yaml"), _with_houses(dutch))
     for standard in ("france", "etsu"):
         write_site(Path(f"{standard}.yaml"), _with_houses(wind_data(standard, reports=reports)))
 

@@ -42,6 +42,9 @@ def test_the_tutorial_reaches_a_report(tmp_path):
     run(first + re.sub(r"(?m)^quietwind predict.*", r"\g<0> || test $? = 1", closer), tmp_path)
     assert_report(tmp_path / "tutorial/result", hours=7 * 8)
 
+    energy_mwh = json.loads((tmp_path / "tutorial/result/summary.json").read_text())["energy_mwh"]
+    assert energy_mwh["controlled"] > energy_mwh["fixed_plan"]
+
     made, given = (load_site(tmp_path / "tutorial" / name) for name in ("farm.yaml", "site.yaml"))
     for ours, theirs in zip(made.turbines + made.receivers, given.turbines + given.receivers, strict=True):
         assert (ours.x, ours.y, ours.ground_m) == pytest.approx((theirs.x, theirs.y, theirs.ground_m), abs=2)
@@ -54,6 +57,26 @@ def test_kelmarsh_reaches_a_report(tmp_path):
     run(blocks("tutorial.md", "sh")[2], tmp_path)
     # The files run from midnight to 02:00 two days later.
     assert_report(tmp_path / "kelmarsh-result", hours=6 + 8 + 4)
+
+
+@pytest.mark.parametrize(
+    ("page", "block", "data", "out"),
+    [
+        ("year.md", 0, None, "tutorial/year"),
+        ("france.md", 0, ("haute-borne", "la-haute-borne"), "borne"),
+        ("france.md", 1, None, "tutorial/french"),
+        ("united-kingdom.md", 0, ("kelmarsh", "kelmarsh"), "kelmarsh-result"),
+    ],
+)
+def test_each_countrys_page_reaches_a_report_without_an_exceedance(tmp_path, page, block, data, out):
+    if data:
+        (tmp_path / data[0]).symlink_to(shared_file(f"data/{data[1]}"))
+    run(blocks(page, "sh")[block], tmp_path)
+    summary = json.loads((tmp_path / out / "summary.json").read_text())
+    energy_mwh = summary["energy_mwh"]
+    assert energy_mwh["fixed_plan"] < energy_mwh["controlled"] < energy_mwh["unconstrained"]
+    assert (summary["hours_exceeded"], summary.get("classes_exceeded", 0)) == (0, 0)
+    assert (tmp_path / out / "report.html").exists()
 
 
 def test_the_yaml_examples_load():
