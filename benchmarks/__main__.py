@@ -5,7 +5,7 @@ import sys
 
 NAMES = (
     "levels", "decision", "replay", "corrections", "permit", "year", "wind_table", "france",
-    "tables", "importing", "reports", "measurement", "audio",
+    "tables", "oversize", "importing", "reports", "measurement", "audio",
     "live", "opcua", "fleet", "endurance", "soak", "stops",
 )  # fmt: skip
 

@@ -71,7 +71,7 @@ def most_kw(power_tm, choice, reached_kw):
     one_each = LinearConstraint(np.kron(np.eye(turbines), np.ones(modes)), 1, 1)
     result = milp(
         -power_tm.ravel(), constraints=[loads, one_each], integrality=1,
-        bounds=Bounds(0, choice.allowed_tm.ravel()), options={"mip_rel_gap": 3e-4},
+        bounds=Bounds(0, choice.allowed_tm.ravel()), options={"mip_rel_gap": 1e-3, "time_limit": 5},
     )  # fmt: skip
     return max(-result.mip_dual_bound, reached_kw)
 

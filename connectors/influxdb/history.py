@@ -17,6 +17,7 @@ from connectors.tables.scada_grid import coverage_of, on_grid
 from connectors.tables.tally import Tally
 from model.arrays import Floats
 from model.errors import InputError, SiteError
+from model.phrase import Phrase
 from model.records.recording import Recording
 from model.site.devices import Device, devices_of
 from model.site.protocols.influxdb import Historian, Series
@@ -130,7 +131,9 @@ class _Past:
             for raw in (raw_of(value) for _, value in rows.values)
         ]
         if bad := values.count(None):
-            self._tally.drop_values(f"{name} is invalid or impossible", bad, self._device.name)
+            self._tally.drop_values(
+                Phrase("{name} is invalid or impossible", name=name), bad, self._device.name
+            )
         time_s = np.array([time_ms for time_ms, _ in rows.values]) / 1000 - connection.stamp_offset_s
         column = pd.Series(np.array(values, dtype=float), time_s)
         if self._device.inputs[name].lasts:

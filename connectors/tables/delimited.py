@@ -14,6 +14,7 @@ from connectors.tables.sources import check_cells
 from connectors.tables.table import Table
 from model.arrays import Ints
 from model.errors import InputError
+from model.phrase import Phrase
 
 DELIMITERS = ";\t|,"
 _HEAD_BYTES = 2**20
@@ -99,16 +100,18 @@ def _drop_ragged(table: Table, lengths: Ints, is_cut: bool) -> None:
                 f"{SEARCHED_ROWS:,}.",
                 table.where(long[0]),
             )
-        table.tally.drop_rows("more cells than headings", len(long), table.where(long[0]))
+        table.tally.drop_rows(Phrase("more cells than headings"), len(long), table.where(long[0]))
     short = np.flatnonzero((lengths > 1) & (lengths < width))
     first = next((row for row in short[:100] if sum(map(is_value, table.row(row))) > 1), None)
     if is_cut and len(table) > 2 and len(table) - 1 in short and first in (None, len(table) - 1):
         dropped[-1] = True
-        table.tally.drop_rows("the file ends in the middle of it", 1, table.where(-1))
+        table.tally.drop_rows(Phrase("the file ends in the middle of it"), 1, table.where(-1))
     elif first is not None:
         table.tally.warn(
-            "rows with fewer cells than headings are taken to lack their last values "
-            f"(first: {table.where(first)})"
+            Phrase(
+                "rows with fewer cells than headings are taken to lack their last values (first: {place})",
+                place=table.where(first),
+            )
         )
     table.frame = table.frame.iloc[:, :width]
     table.drop(dropped)

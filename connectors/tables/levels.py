@@ -10,6 +10,7 @@ from connectors.tables.table import Table
 from connectors.tables.time_columns import DATE_NAMES, TIME_NAMES
 from model.arrays import Floats, to_db, to_energy
 from model.errors import InputError
+from model.phrase import Phrase
 
 LEVEL_NAMES = ("laeq_db", "LAeq", "LEQ dB -A", "LAFeq", "Leq", "leq_db", "level_db", "level", "dBA", "Pegel")
 AUDIBLE_DB = (0.01, 140)
@@ -96,11 +97,18 @@ def _single(table: Table, choices: list[str], is_named: bool) -> str:
     (level,) = left or choices
     if running and left:
         table.tally.warn(
-            f"the level is taken from {level!r}; {running[0]!r} runs on from the start or over a longer time"
+            Phrase(
+                "the level is taken from {level!r}; {other!r} runs on from the start or over a longer time",
+                level=level,
+                other=running[0],
+            )
         )
     elif not table.make.interval and _may_be_running(levels_db[level]):
         table.tally.warn(
-            f"{level!r} changes as slowly as a running mean; check that it is each interval's level"
+            Phrase(
+                "{level!r} changes as slowly as a running mean; check that it is each interval's level",
+                level=level,
+            )
         )
     return level
 

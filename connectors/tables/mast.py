@@ -8,6 +8,7 @@ from connectors.tables.report import ReadReport
 from connectors.tables.series import Wanted, read_series
 from connectors.tables.table import NoTable, Table
 from model.acoustics.shear import MastSeries, exponent
+from model.phrase import Phrase
 from model.records.recording import Recording
 from model.site.site import Site
 from model.site.table_format import TableFormat
@@ -57,8 +58,14 @@ def read_mast(
                 column, *others = columns[height_m]
                 if others:
                     table.tally.warn(
-                        f"the wind at {height_m:g} m is taken from {column!r}, not from {others[0]!r}; "
-                        f"masts.0.{key[5:-3]}_column names another"
+                        Phrase(
+                            "the wind at {height_m:g} m is taken from {column!r}, not from {other!r}; "
+                            "masts.0.{key}_column names another",
+                            height_m=height_m,
+                            column=column,
+                            other=others[0],
+                            key=key[5:-3],
+                        )
                     )
             found[key] = column
         return {key: Wanted((column,), _WIND_MS) for key, column in found.items()}

@@ -8,10 +8,12 @@ from typing import TypeVar
 from connectors.encoding import decode
 from connectors.tables.delimited import DELIMITERS, read_delimited
 from connectors.tables.file_kinds import SAVE_AS, other_kind
+from connectors.tables.power_curves import MARK, read_power_curves
 from connectors.tables.sources import Source, sources_in
 from connectors.tables.table import NoTable, Table
 from connectors.tables.tally import Tally
 from model.errors import InputError
+from model.phrase import Phrase
 from model.site.table_format import TableFormat
 
 Result = TypeVar("Result")
@@ -76,7 +78,7 @@ def read_each(
         # The longest table is the one that was meant.
         raise max(passed, key=lambda pair: pair[0])[1]
     for _, reason in passed:
-        tally.warn(f"passed over {reason.where}: {reason.cause}")
+        tally.warn(Phrase("passed over {file}: {cause}", file=reason.where, cause=reason.cause))
     return results
 
 
@@ -97,6 +99,8 @@ def _read_file(source: Source, expect: Collection[str]) -> Table:
 
         return read_parquet(source)
     if other := other_kind(source.data):
+        if "lwa_db" in expect and MARK in source.data:
+            return read_power_curves(source.name, decode(source.data, source.name))
         raise NoTable(*other, source.name)
     try:
         data = decode(source.data, source.name).encode()

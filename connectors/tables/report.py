@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import reduce
 
 import numpy as np
 
-from connectors.tables.tally import Tally, counted
+from connectors.tables.tally import Tally, counted, warning
 from model.arrays import Floats
+from model.phrase import Phrase
 
 
 @dataclass
@@ -49,10 +51,16 @@ class ReadReport:
         )
         own_s = np.inf if needs_all else len(self.starts_s) * self.interval_s
         if shared_s < min(end_s - start_s, own_s) / 2:
-            share = f"only {_span(shared_s)}" if shared_s else "none"
+            share = Phrase("only {span}", span=_span(shared_s)) if shared_s else Phrase("none")
             self.tally.warn(
-                f"{self._source} covers {share} of the SCADA period, {_minute(start_s)} to "
-                f"{_minute(end_s)} UTC; check its dates, its zone and its column of time"
+                Phrase(
+                    "{file} covers {share} of the SCADA period, {start} to {end} UTC; check its dates, "
+                    "its zone and its column of time",
+                    file=self._source,
+                    share=share,
+                    start=_minute(start_s),
+                    end=_minute(end_s),
+                )
             )
 
     @property
@@ -60,28 +68,38 @@ class ReadReport:
         return self.files[0] if len(self.files) == 1 else counted(len(self.files), "file")
 
     def lines(self) -> list[str]:
-        layout = f" (layout: {', '.join(self.layouts)})" if self.layouts else ""
-        lines = [
-            f"read {counted(self.rows, 'row')} from {self._source}{layout}",
-            f"period: {_minute(self.start_s)} to {_minute(self.end_s)} UTC, "
-            f"in steps of {_span(self.interval_s)}",
-            f"gaps: {self._gaps()}",
+        read = Phrase("read {rows} from {file}", rows=counted(self.rows, "row"), file=self._source)
+        if self.layouts:
+            read = Phrase("{read} (layout: {layouts})", read=read, layouts=", ".join(self.layouts))
+        start, end = _minute(self.start_s), _minute(self.end_s)
+        lines: list[str] = [
+            read,
+            Phrase(
+                "period: {start} to {end} UTC, in steps of {step}",
+                start=start,
+                end=end,
+                step=_span(self.interval_s),
+            ),
+            self._gaps(),
         ]
         if self.columns:
-            named = (
-                signal if heading == signal else f"{signal} from {heading!r}"
+            named = [
+                signal
+                if heading == signal
+                else Phrase("{signal} from {heading!r}", signal=signal, heading=heading)
                 for signal, heading in self.columns.items()
-            )
-            lines.insert(1, f"signals: {', '.join(named)}")
+            ]
+            listed = reduce(lambda first, last: Phrase("{first}, {last}", first=first, last=last), named)
+            lines.insert(1, Phrase("signals: {listed}", listed=listed))
         partial = [
             f"{name} {np.floor(1000 * share) / 10:g} %"
             for name, share in self.coverage.items()
             if share < 1 and name not in self.turbines_without_data
         ]
         if partial:
-            lines.append(f"wind and power known: {', '.join(partial)}")
-        if self.turbines_without_data:
-            lines.append(f"warning: turbines without data: {', '.join(self.turbines_without_data)}")
+            lines.append(Phrase("wind and power known: {shares}", shares=", ".join(partial)))
+        if names := ", ".join(self.turbines_without_data):
+            lines.append(warning(Phrase("turbines without data: {names}", names=names)))
         return lines + self.tally.lines()
 
     def as_dict(self) -> dict[str, object]:
@@ -104,11 +122,14 @@ class ReadReport:
 
     def _gaps(self) -> str:
         if not (gaps := self.gaps):
-            return "none"
+            return Phrase("gaps: none")
         longest = max(gaps, key=gaps.__getitem__)
-        return (
-            f"{len(gaps):,}, in all {_span(sum(gaps.values()))}; the longest lasts "
-            f"{_span(gaps[longest])} from {_minute(longest)} UTC"
+        return Phrase(
+            "gaps: {count:,}, in all {total}; the longest lasts {longest} from {start} UTC",
+            count=len(gaps),
+            total=_span(sum(gaps.values())),
+            longest=_span(gaps[longest]),
+            start=_minute(longest),
         )
 
 
@@ -121,7 +142,9 @@ def _minute(time_s: float) -> str:
 
 
 def _span(seconds: float) -> str:
-    for unit, size_s, least in (("days", 86400, 2), ("h", 3600, 1), ("min", 60, 1)):
-        if seconds >= least * size_s:
+    if seconds >= 2 * 86400:
+        return Phrase("{days:g} days", days=round(seconds / 86400, 1))
+    for unit, size_s in (("h", 3600), ("min", 60)):
+        if seconds >= size_s:
             return f"{round(seconds / size_s, 1):g} {unit}"
     return f"{seconds:g} s"

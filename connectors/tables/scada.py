@@ -21,6 +21,7 @@ from connectors.tables.times import read_times
 from connectors.tables.turbine_names import TurbineNames
 from model.arrays import Floats
 from model.errors import InputError
+from model.phrase import Phrase
 from model.records.recording import Recording
 from model.site.site import Site
 from model.site.table_format import Notation, TableFormat
@@ -53,7 +54,9 @@ def read_scada(site: Site, paths: Iterable[Path]) -> tuple[Recording, ReadReport
     check_complete(files, recording, tally)
     if not any("yaw_deg" in part.rows for part in parts) and not site.scada_files.columns.yaw_deg:
         tally.warn(
-            "no column holds the yaw, so the loudest direction counts; set scada_files.columns.yaw_deg"
+            Phrase(
+                "no column holds the yaw, so the loudest direction counts; set scada_files.columns.yaw_deg"
+            )
         )
     coverage, without_data = coverage_of(turbines, recording)
     headings = ChainMap(*(file.found.blocks[0].columns for file in files))
@@ -100,7 +103,9 @@ def _count_others(table: Table, block: Block, time_s: Floats) -> None:
     if len(others):
         names = list(dict.fromkeys(repr(block.written_name(row)[:40]) for row in others.tolist()))
         listed = ", ".join(names[:8]) + ", ..." * (len(names) > 8)
-        table.tally.drop_rows(f"no turbine of the site: {listed}", len(others), table.where(others[0]))
+        table.tally.drop_rows(
+            Phrase("no turbine of the site: {listed}", listed=listed), len(others), table.where(others[0])
+        )
 
 
 def _drop_strays(table: Table, time_s: Floats) -> None:
@@ -111,6 +116,6 @@ def _drop_strays(table: Table, time_s: Floats) -> None:
         if 0 < len(run) <= min(_STRAY_ROWS, len(ordered_s) / 4):
             stray = (time_s >= run[0]) & (time_s <= run[-1])
             table.tally.drop_rows(
-                "over a year from all other rows", len(run), table.where(int(stray.argmax()))
+                Phrase("over a year from all other rows"), len(run), table.where(int(stray.argmax()))
             )
             time_s[stray] = np.nan

@@ -13,6 +13,7 @@ from connectors.tables.time_columns import DATE_NAMES, TIME_NAMES
 from connectors.tables.turbine_names import TurbineNames
 from model.arrays import Ints
 from model.errors import InputError
+from model.phrase import Phrase
 from model.site.scada_files import ScadaColumns
 from model.site.site import Site
 
@@ -106,7 +107,13 @@ def _long(table: Table, headings: dict[str, tuple[str, ...]], signals: Iterable[
         others = (table.columns[n] for name in headings[signal] for n in matching(table.columns, name))
         if other := next((other for other in others if other != found[signal]), None):
             table.tally.warn(
-                f"{signal} is taken from {found[signal]!r}, not from {other!r}. {table.naming(signal)}"
+                Phrase(
+                    "{signal} is taken from {column!r}, not from {other!r}. {remedy}",
+                    signal=signal,
+                    column=found[signal],
+                    other=other,
+                    remedy=table.naming(signal),
+                )
             )
     return found
 

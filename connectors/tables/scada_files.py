@@ -9,6 +9,7 @@ import pandas as pd
 from connectors.tables.intervals import Timed
 from connectors.tables.scada_columns import REQUIRED, Arrangement
 from connectors.tables.tally import Tally
+from model.phrase import Phrase
 from model.records.recording import Recording
 
 
@@ -44,7 +45,10 @@ def joinable(files: list[ScadaFile], tally: Tally) -> list[ScadaFile]:
             kept.append(file._replace(parts=parts))
         else:
             tally.warn(
-                f"passed over {file.name}: it has neither wind nor power, nor the times of a table that has"
+                Phrase(
+                    "passed over {file}: it has neither wind nor power, nor the times of a table that has",
+                    file=file.name,
+                )
             )
     return kept
 
@@ -60,7 +64,7 @@ def check_complete(files: list[ScadaFile], recording: Recording, tally: Tally) -
                 raise file.found.lacking[lacking[0]]
     for signal, error in files[0].found.lacking.items():
         if all(signal in file.found.lacking for file in files):
-            tally.warn(f"{signal} is not read. {error}")
+            tally.warn(Phrase("{signal} is not read. {error}", signal=signal, error=error))
 
 
 def without_strangers(files: list[ScadaFile], tally: Tally) -> list[ScadaFile]:
@@ -73,7 +77,12 @@ def without_strangers(files: list[ScadaFile], tally: Tally) -> list[ScadaFile]:
             rows.time_s for rows in named if block.assumed and not set(block.columns).isdisjoint(rows)
         ]
         if rivals_s and file.parts and file.parts[0].rows.time_s.isin(pd.concat(rivals_s)).mean() > 0.5:
-            tally.warn(f"passed over {file.name}: another file of the same times names the site's turbine")
+            tally.warn(
+                Phrase(
+                    "passed over {file}: another file of the same times names the site's turbine",
+                    file=file.name,
+                )
+            )
         else:
             kept.append(file)
     return kept

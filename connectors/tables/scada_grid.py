@@ -11,6 +11,7 @@ from connectors.tables.report import iso
 from connectors.tables.tally import Tally
 from model.arrays import Floats
 from model.errors import InputError
+from model.phrase import Phrase
 from model.records.recording import Recording
 from model.turbines import UNKNOWN, Turbines
 
@@ -59,13 +60,22 @@ def on_grid(turbines: Turbines, parts: Sequence[Timed], tally: Tally) -> tuple[R
 
     off_grid = abs(exact - step) > 0.1
     for dropped, reason in (
-        (rows[unused & ~off_grid], "duplicate turbine and time; the first row counts"),
-        (rows[unused & off_grid], f"between the steps of {interval_s:g} s"),
+        (rows[unused & ~off_grid], Phrase("duplicate turbine and time; the first row counts")),
+        (rows[unused & off_grid], Phrase("between the steps of {seconds:g} s", seconds=interval_s)),
     ):
         for t, time_s, n in dropped[["turbine", "time_s", "part"]].head(1).itertuples(index=False):
-            tally.drop_rows(reason, len(dropped), f"{turbines.names[t]} at {iso(time_s)} in {parts[n].name}")
+            place = Phrase(
+                "{name} at {time} in {file}", name=turbines.names[t], time=iso(time_s), file=parts[n].name
+            )
+            tally.drop_rows(reason, len(dropped), place)
     for n in rows.part[off_grid & ~unused].unique():
-        tally.warn(f"times in {parts[n].name} were moved to the nearest step of {interval_s:g} s")
+        tally.warn(
+            Phrase(
+                "times in {file} were moved to the nearest step of {interval_s:g} s",
+                file=parts[n].name,
+                interval_s=interval_s,
+            )
+        )
 
     mode = values.pop("mode", None)
     recording = Recording(
@@ -93,5 +103,10 @@ def _common_interval_s(parts: Sequence[Timed], tally: Tally) -> float:
             names[max(names)],
         )
     if max(names) > 600:
-        tally.warn(f"rows of {max(names) / 60:g} minutes hide the gusts; 10 minutes or less are better")
+        tally.warn(
+            Phrase(
+                "rows of {minutes:g} minutes hide the gusts; 10 minutes or less are better",
+                minutes=max(names) / 60,
+            )
+        )
     return float(math.gcd(*(max(1, round(interval_s)) for interval_s in names)))

@@ -9,6 +9,7 @@ from connectors.tables.table import Table
 from connectors.tables.units import KW_PER_UNIT
 from model.arrays import Floats
 from model.errors import InputError
+from model.phrase import Phrase
 from model.section import STOP
 from model.turbines import Turbines
 
@@ -31,7 +32,9 @@ def read_signals(turbines: Turbines, table: Table, block: Block) -> dict[str, Fl
             read = table.numbers(column, POSSIBLE[signal], quantity=signal)
             values[signal] = read % 360 if signal == "yaw_deg" else read
     if "wind_ms" in values and np.isnan(values["wind_ms"]).all():
-        table.tally.warn(f"{block.columns['wind_ms']} in {table.name} holds no wind speed")
+        table.tally.warn(
+            Phrase("{column} in {file} holds no wind speed", column=block.columns["wind_ms"], file=table.name)
+        )
     if "power_kw" in block.columns:
         values["power_kw"] = _power_kw(
             turbines, table, block, values.get("wind_ms", np.full(len(table), np.nan))
@@ -69,11 +72,16 @@ def _power_kw(turbines: Turbines, table: Table, block: Block, wind_ms: Floats) -
         )
     if highest < 0.25:
         table.tally.warn(
-            f"read as {unit}, {column} in {table.name} stays under a quarter of the power curve; "
-            "check that it is the mean power, and scada_files.power_unit"
+            Phrase(
+                "read as {unit}, {column} in {file} stays under a quarter of the power curve; check"
+                " that it is the mean power, and scada_files.power_unit",
+                unit=unit,
+                column=column,
+                file=table.name,
+            )
         )
     low, high = _POSSIBLE_SHARE_OF_RATING
-    table.discard(column, power_kw, (share < low) | (share > high), "impossible")
+    table.discard(column, power_kw, (share < low) | (share > high), Phrase("impossible"))
     return power_kw
 
 
@@ -106,7 +114,7 @@ def _modes(turbines: Turbines, table: Table, block: Block) -> Floats:
         modes[own] = np.array([known.get(mode_key(text), np.nan) for text in texts])[rows[own]]
     written = np.array([text.lower() not in MISSING_WORDS for text in texts])[rows]
     table.discard(
-        column, modes, np.isnan(modes) & written & (block.turbine_r != OTHER), "no mode of the type"
+        column, modes, np.isnan(modes) & written & (block.turbine_r != OTHER), Phrase("no mode of the type")
     )
     return modes
 

@@ -16,6 +16,7 @@ from connectors.tables.time_columns import DATE_NAMES, TIME_NAMES
 from connectors.tables.times import read_times
 from model.arrays import Floats
 from model.errors import InputError
+from model.phrase import Phrase
 from model.site.table_format import TableFormat
 
 
@@ -83,7 +84,9 @@ def read_series(
     time_s = rows.time_s[is_mark.argsort(kind="stable")].dropna()
     firsts, lost = first_values(rows, parts, time_s)
     if len(doubled_s := rows.time_s[lost & ~is_mark].dropna()):
-        tally.drop_rows("duplicate time; the first row counts", len(doubled_s), iso(doubled_s.iloc[0]))
+        tally.drop_rows(
+            Phrase("duplicate time; the first row counts"), len(doubled_s), iso(doubled_s.iloc[0])
+        )
     starts_s = np.unique(time_s)
     series = Series(
         starts_s, interval_s, {key: np.array(one.reindex(starts_s)) for key, one in firsts.items()}
@@ -122,7 +125,9 @@ def _without_summaries(parts: list[Timed], tally: Tally) -> list[Timed]:
             and (other.interval_s or np.inf) < (part.interval_s or np.inf)
         )
         if is_sheet and any(finer):
-            tally.warn(f"passed over {part.name}: another sheet has the same time in shorter rows")
+            tally.warn(
+                Phrase("passed over {file}: another sheet has the same time in shorter rows", file=part.name)
+            )
         else:
             kept.append(part)
     return kept

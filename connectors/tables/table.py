@@ -17,6 +17,7 @@ from connectors.tables.units import factor_and_shift, our_unit
 from connectors.tables.write import FORMULA_STARTS
 from model.arrays import Bools, Floats, Ints
 from model.errors import InputError
+from model.phrase import Phrase
 from model.site.table_format import TableFormat
 
 SENTINELS = (-999, -999.9, -999.99, -9999, -9999.9, -99999, 9999, 9999.9, 99999, 32767, -32768, 65535)
@@ -66,7 +67,9 @@ class Table:
         return next(("".join(row[1:2]) for row in self.above if is_toa5_row(row)), None)
 
     def where(self, row: int) -> str:
-        return f"{self.name}, {self.line_word} {self.frame.index[row]}"
+        if self.line_word == "row":
+            return Phrase("{file}, row {number}", file=self.name, number=str(self.frame.index[row]))
+        return Phrase("{file}, line {number}", file=self.name, number=str(self.frame.index[row]))
 
     def row(self, row: int) -> list[str]:
         return self.frame.iloc[row].tolist()
@@ -82,8 +85,10 @@ class Table:
     def naming(self, key: str) -> str:
         """How the user says which column is meant."""
         if self.settings.startswith("-"):
-            return f"Name the right one with --column {self.settings.partition('{}')[2]}{key}=HEADING."
-        return f"Name the right one in {self.setting('columns')}.{key}."
+            return Phrase(
+                "Name the right one with --column {key}=HEADING.", key=self.settings.partition("{}")[2] + key
+            )
+        return Phrase("Name the right one in {key}.", key=self.setting("columns") + "." + key)
 
     def rename(self, n: int, heading: str) -> None:
         self.units[heading] = self.unit(self.columns[n])
@@ -115,7 +120,7 @@ class Table:
         means = [column for column in self._unknown() if core_of(split_unit(column)[0]) in cores]
         slips = [one for one in self._unknown() if any(is_slip(split_unit(one)[0], name) for name in names)]
         if not means and len(slips) == 1:
-            self.tally.warn(f"{slips[0]!r} is taken for {names[0]}")
+            self.tally.warn(Phrase("{column!r} is taken for {name}", column=slips[0], name=names[0]))
         return (means or slips)[0] if len(means or slips) == 1 else None
 
     def require(self, *names: str, remedy: str = "") -> str:
@@ -168,10 +173,10 @@ class Table:
         cells = self.cells(column)
         values = floats(cells) if cells.dtype.kind in "iuf" else self._numbers_in_text(column, strict)
         marked = np.isinf(values) | np.isin(values, self.form.missing + (SENTINELS if within else ()))
-        self.discard(column, values, marked, "a mark for a missing value")
+        self.discard(column, values, marked, Phrase("a mark for a missing value"))
         values = self._converted(column, values, quantity)
         if within:
-            self.discard(column, values, (values < within[0]) | (values > within[1]), "impossible")
+            self.discard(column, values, (values < within[0]) | (values > within[1]), Phrase("impossible"))
         return values
 
     def flags(self, column: str) -> Floats:
@@ -193,12 +198,16 @@ class Table:
         """Make these values missing, and count them."""
         if wrong.any():
             values[wrong] = np.nan
-            self.tally.drop_values(f"{column} is {reason}", int(wrong.sum()), self.quote(column, wrong))
+            self.tally.drop_values(
+                Phrase("{column} is {reason}", column=column, reason=reason),
+                int(wrong.sum()),
+                self.quote(column, wrong),
+            )
 
     def quote(self, column: str, rows: Bools) -> str:
         """The first of these cells, with its place."""
         row = int(rows.argmax())
-        return f"{self.text(column, row)!r} in {self.where(row)}"
+        return Phrase("{cell!r} in {place}", cell=self.text(column, row), place=self.where(row))
 
     def text(self, column: str, row: int) -> str:
         return _as_strings(self.cells(column).iloc[[row]]).item()[:60]
@@ -207,7 +216,14 @@ class Table:
         unit = self.unit(column)
         found = factor_and_shift(unit, quantity)
         if found is None:
-            self.tally.warn(f"{unit!r} is no known unit of {column}, which is read in {our_unit(quantity)}")
+            self.tally.warn(
+                Phrase(
+                    "{unit!r} is no known unit of {column}, which is read in {ours}",
+                    unit=unit,
+                    column=column,
+                    ours=our_unit(quantity),
+                )
+            )
             return values
         factor, shift = found
         return values * factor + shift
@@ -234,7 +250,7 @@ class Table:
                 self.where(row),
             )
         self.units[column] = parsed.unit or self.unit(column)
-        self.discard(column, parsed.values, parsed.unreadable, "not a number")
+        self.discard(column, parsed.values, parsed.unreadable, Phrase("not a number"))
         return parsed.values
 
     @cached_property

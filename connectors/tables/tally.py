@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from model.phrase import Phrase
+
 
 @dataclass
 class Tally:
@@ -34,18 +36,36 @@ class Tally:
             self.warn(text)
 
     def lines(self) -> list[str]:
-        return [
-            *(
-                f"warning: dropped {counted(count, 'row')}: {reason} (first: {self.first[reason]})"
-                for reason, count in self.rows.items()
-            ),
-            *(
-                f"warning: {counted(count, 'value')} taken as missing: {reason} (first: {self.first[reason]})"
-                for reason, count in self.values.items()
-            ),
-            *(f"warning: {text}" for text in self.warnings),
-        ]
+        rows = (
+            Phrase(
+                "dropped {rows}: {reason} (first: {place})",
+                rows=counted(count, "row"),
+                reason=reason,
+                place=self.first[reason],
+            )
+            for reason, count in self.rows.items()
+        )
+        values = (
+            Phrase(
+                "{values} taken as missing: {reason} (first: {place})",
+                values=counted(count, "value"),
+                reason=reason,
+                place=self.first[reason],
+            )
+            for reason, count in self.values.items()
+        )
+        return [warning(text) for text in (*rows, *values, *self.warnings)]
+
+
+def warning(what: str) -> Phrase:
+    return Phrase("warning: {what}", what=what)
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    """Those that a report shows can be translated."""
+    translatable = {
+        "row": (Phrase("1 row"), Phrase("{count:,} rows", count=count)),
+        "value": (Phrase("1 value"), Phrase("{count:,} values", count=count)),
+        "file": (Phrase("1 file"), Phrase("{count:,} files", count=count)),
+    }
+    return translatable.get(noun, (f"1 {noun}", f"{count:,} {noun}s"))[count != 1]

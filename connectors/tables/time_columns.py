@@ -8,6 +8,7 @@ from connectors.tables.headings import words
 from connectors.tables.makes import headings_of
 from connectors.tables.table import NoTable, Table
 from model.errors import InputError
+from model.phrase import Phrase
 
 TIME_NAMES = (
     "time", "timestamp", "date time", "date and time", "time utc", "timestamp utc", "date time utc",
@@ -60,7 +61,14 @@ def time_columns(table: Table, column: str | None, date: str | None, remedy: str
         and not given
         and whole[0] not in (*table.make.columns.get("time", ()), *filter(names_an_end, whole))
     ):
-        table.tally.warn(f"the time is taken from {whole[0]!r}, not from {others[0]!r}. {remedy}")
+        table.tally.warn(
+            Phrase(
+                "the time is taken from {column!r}, not from {other!r}. {remedy}",
+                column=whole[0],
+                other=others[0],
+                remedy=remedy,
+            )
+        )
     return whole[0], None
 
 

@@ -11,6 +11,7 @@ from connectors.tables.time_columns import names_an_end, time_columns
 from connectors.tables.zones import to_utc, zone_of
 from model.arrays import Bools, Floats, Ints
 from model.errors import InputError
+from model.phrase import Phrase
 
 
 def read_times(
@@ -45,7 +46,12 @@ def _stamp(table: Table, heading: str, wall_s: Floats) -> str:
     stated = "end" if names_an_end(heading) else stated_stamp(table) or ("end" if begun_before else None)
     if stated and table.form.stamp not in (None, stated):
         table.tally.warn(
-            f"{table.name} says that its times {stated} their intervals, but {table.setting('stamp')} counts"
+            Phrase(
+                "{file} says that its times {stated} their intervals, but {setting} counts",
+                file=table.name,
+                stated=stated,
+                setting=table.setting("stamp"),
+            )
         )
     return table.form.stamp or stated or table.make.stamp
 
@@ -59,4 +65,4 @@ def _drop_unread(table: Table, column: str, clock: str | None, unread: Bools) ->
         raise InputError(
             f"{text!r} is not a date and time", "Export times such as 2024-12-31 23:50:00.", table.where(row)
         )
-    table.tally.drop_rows("no readable time", int(unread.sum()), table.quote(column, unread))
+    table.tally.drop_rows(Phrase("no readable time"), int(unread.sum()), table.quote(column, unread))

@@ -10,6 +10,7 @@ from connectors.tables.preamble import stated_zones
 from connectors.tables.table import Table
 from model.arrays import Floats, Ints
 from model.errors import InputError
+from model.phrase import Phrase
 from model.site.table_format import zone_named
 
 _WINTER = datetime(2024, 1, 15, tzinfo=UTC)
@@ -23,15 +24,24 @@ def zone_of(table: Table, columns: list[str], row: int) -> tzinfo:
         if zone and not in_winter_only:
             if given and zone != given:
                 table.tally.warn(
-                    f"files that state their zone ({text}) are not read in {table.form.timezone}"
+                    Phrase(
+                        "files that state their zone ({stated}) are not read in {zone}",
+                        stated=text,
+                        zone=table.form.timezone,
+                    )
                 )
             return zone
     if given and stated:
         text, zone, _ = stated[0]
         zone = given if zone is None or zone.utcoffset(_WINTER) == given.utcoffset(_WINTER) else zone
         table.tally.warn(
-            f"the zone that the files state ({text}) leaves open whether their clock keeps summer time; "
-            f"they are read in {zone}, see {table.setting('timezone')}"
+            Phrase(
+                "the zone that the files state ({stated}) leaves open whether their clock keeps "
+                "summer time; they are read in {zone}, see {setting}",
+                stated=text,
+                zone=zone,
+                setting=table.setting("timezone"),
+            )
         )
         return zone
     if given:
@@ -65,10 +75,17 @@ def to_utc(table: Table, wall_s: pd.Series, groups: Ints, zone: tzinfo) -> Float
         # The last interval before the change may be stamped with the very moment at which the clocks jump.
         time_s = np.where(np.isnan(time_s) & (wall_s % 3600 == 0), localized_s(True, "shift_forward"), time_s)
     if len(skipped := wall_s.index[np.isnan(time_s)]):
-        table.tally.drop_rows("in the hour that the clocks skip", len(skipped), table.where(skipped[0]))
+        table.tally.drop_rows(
+            Phrase("in the hour that the clocks skip"), len(skipped), table.where(skipped[0])
+        )
         table.tally.warn(
-            f"{table.name} has times that do not exist in {zone}. If its clock keeps no summer time, set "
-            f"{table.setting('timezone')} to UTC or to a fixed offset such as UTC+01:00"
+            Phrase(
+                "{file} has times that do not exist in {zone}. If its clock keeps no summer time, "
+                "set {setting} to UTC or to a fixed offset such as UTC+01:00",
+                file=table.name,
+                zone=zone,
+                setting=table.setting("timezone"),
+            )
         )
     return time_s
 
@@ -80,7 +97,10 @@ def _is_second_pass(table: Table, hour: pd.Series) -> pd.Series:
         return back.cummax()
     if back.any() or hour.is_unique:
         table.tally.warn(
-            f"the order of rows in {table.name} does not show the two passes of autumn's repeated hour; "
-            "each time's first row is taken as summer time"
+            Phrase(
+                "the order of rows in {file} does not show the two passes of autumn's repeated "
+                "hour; each time's first row is taken as summer time",
+                file=table.name,
+            )
         )
     return hour.duplicated()

@@ -14,7 +14,7 @@ from controller.studies.onboarding.curves import CurveTable, add_curves
 from controller.studies.onboarding.example import example_site
 from controller.studies.onboarding.modes import DataSheet, read_modes
 from controller.studies.onboarding.places import Places, read_receivers, read_turbines
-from controller.studies.onboarding.positions import common_crs
+from controller.studies.onboarding.positions import common_crs, far_from_zone
 from controller.studies.onboarding.sheet import Sheet
 from model.errors import InputError
 from model.rating.standards import STANDARDS
@@ -82,6 +82,8 @@ def draft_site(request: Request) -> Draft:
     crs = common_crs([(places.sheet, places.positions) for places in tables], request.crs)
     draft = Draft(request, crs, turbines, receivers, modes)
     draft.warnings += modes.warnings if modes else []
+    far = (far_from_zone(places.sheet, places.positions, crs, request.timezone) for places in tables)
+    draft.warnings += filter(None, far)
     _place(draft, tables)
     _fill_ground(draft, tables)
     _assign_types(draft)
@@ -140,7 +142,7 @@ def _assign_types(draft: Draft) -> None:
                 raise InputError(f"{entry['name']} has no {key}", remedy, sheet.where(row))
         model, rated_kw = entry.get("type", ""), entry.pop("power_kw", None)
         if draft.modes is None:
-            name, kind = EXAMPLE_TYPE, _example_type(rated_kw)
+            name, kind = model or EXAMPLE_TYPE, _example_type(rated_kw) | {"invented": True}
         else:
             offered = _offered(draft.modes.types, model, sheet.where(row))
             name, kind = model or offered or "type-1", draft.modes.types[offered]

@@ -9,6 +9,7 @@ from typing import Any, get_args
 import numpy as np
 
 from connectors.tables.headings import key_of
+from connectors.tables.makes import headings_of
 from controller.studies.onboarding import positions
 from controller.studies.onboarding.sheet import Sheet, present
 from model.arrays import Ints
@@ -16,29 +17,29 @@ from model.errors import InputError
 from model.rating.standards.ta_laerm import Area
 from model.site.table_format import TableFormat
 
+# The long German names are those of the Marktstammdatenregister's exports.
 _TURBINE_TEXTS = {
     "name": (
-        "turbine",
-        "turbine name",
-        "Wind_turbine_name",
-        "title",
-        "WTG",
-        "WEA",
-        "Anlage",
-        "Bezeichnung",
-        "id",
+        *headings_of("turbine"), "title", "Bezeichnung",
+        "Anzeige-Name der Einheit", "NameStromerzeugungseinheit", "MaStR-Nr. der Einheit",
+        "EinheitMastrNummer", "id",
     ),
     "label": (),
-    "type": ("turbine type", "model", "Typ", "Anlagentyp"),
+    "type": ("turbine type", "model", "Typ", "Anlagentyp", "Typenbezeichnung"),
     "loudest_night_mode": (),
     "fallback_mode": (),
-}
+}  # fmt: skip
 _TURBINE_NUMBERS = {
-    "hub_height_m": ("hub height", "Nabenhöhe"),
-    "rotor_diameter_m": ("rotor diameter", "diameter", "Rotordurchmesser"),
-    "power_kw": ("rated power", "rated_power_kw", "Nennleistung"),
+    "hub_height_m": ("hub height", "Nabenhöhe", "Nabenhoehe", "Nabenhöhe der Windenergieanlage"),
+    "rotor_diameter_m": (
+        "rotor diameter", "diameter", "Rotordurchmesser", "Rotordurchmesser der Windenergieanlage",
+    ),
+    "power_kw": (
+        "rated power", "rated_power_kw", "Nennleistung", "Nettonennleistung der Einheit", "Nettonennleistung",
+        "Bruttoleistung der Einheit", "Bruttoleistung",
+    ),
     "yaw_offset_deg": ("yaw offset",),
-}
+}  # fmt: skip
 RECEIVER_NAMES = (
     "receiver", "receptor", "Immissionsort", "IO", "Bezeichnung", "id",
     "location", "dwelling", "property", "house", "nom", "point", "lieu", "ZER", "habitation",

@@ -8,19 +8,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from connectors.geodata.projection import metric_crs, to_degrees, to_grid, utm_crs
+from connectors.geodata.zones import city_of, distance_km
 from controller.studies.onboarding.sheet import Sheet
 from model.arrays import Floats, Ints
 from model.errors import InputError, SiteError
 
 HEADINGS = {
-    "latitude": ("lat", "latitude deg", "Breite", "Breitengrad"),
-    "longitude": ("lon", "long", "lng", "longitude deg", "Länge", "Längengrad"),
+    "latitude": ("lat", "latitude deg", "Breite", "Breitengrad", "Koordinate: Breitengrad"),
+    "longitude": (
+        "lon",
+        "long",
+        "lng",
+        "longitude deg",
+        "Länge",
+        "Längengrad",
+        "Laengengrad",
+        "Koordinate: Längengrad",
+    ),
     "x": ("easting", "east", "x_m", "UTM x", "UTM east", "UTM easting", "Rechtswert", "Ostwert", "Ost"),
     "y": ("northing", "north", "y_m", "UTM y", "UTM north", "UTM northing", "Hochwert", "Nordwert", "Nord"),
     "ground_m": ("ground", "elevation", "elevation_m", "altitude", "z", "ground level", "Geländehöhe"),
 }
 
 _MARGIN_DEG = 5
+_NEAR_KM = 2000
 _ANGLE = re.compile(
     r"([NSEWO])?\s*(-?)(\d+(?:\.\d+)?)\s*°?\s*(?:(\d+(?:\.\d+)?)\s*['′’]\s*)?"
     r"(?:(\d+(?:\.\d+)?)\s*(?:\"|”|'')\s*)?([NSEWO])?"
@@ -32,6 +43,11 @@ class Positions:
     east: Floats
     north: Floats
     in_degrees: bool
+
+    def first_in_degrees(self, crs: str) -> tuple[float, float]:
+        east, north = self.east[0], self.north[0]
+        latitude, longitude = (north, east) if self.in_degrees else to_degrees(east, north, crs)
+        return float(latitude), float(longitude)
 
     def on_grid(self, crs: str | None) -> tuple[Floats, Floats]:
         if not self.in_degrees:
@@ -79,13 +95,28 @@ def common_crs(tables: list[tuple[Sheet, Positions]], given: str | None) -> str 
     return utm_crs(turbines.north, turbines.east)
 
 
+def far_from_zone(sheet: Sheet, positions: Positions, crs: str | None, zone: str) -> str | None:
+    """A warning, if the places are. If they would be near with their axes swapped, they are refused."""
+    if crs is None or (city := city_of(zone)) is None:
+        return None
+    latitude, longitude = positions.first_in_degrees(crs)
+    km = distance_km(latitude, longitude, *city)
+    where = f"latitude {latitude:.2f}, longitude {longitude:.2f} is {km:,.0f} km from the city of {zone}"
+    if positions.in_degrees and km > _NEAR_KM > 2 * distance_km(longitude, latitude, *city):
+        raise InputError(
+            f"{where}: latitude and longitude look swapped",
+            "Exchange the two headings, or correct --timezone.",
+            sheet.table.name,
+        )
+    return f"in {sheet.table.name}, {where}; check the positions and --timezone" if km > _NEAR_KM else None
+
+
 def _check_covers(crs: str, sheet: Sheet, positions: Positions) -> None:
     try:
         area = metric_crs(crs).area_of_use
     except SiteError as error:
         raise InputError(error.cause, error.remedy, "--crs") from None
-    east, north = positions.east[0], positions.north[0]
-    latitude, longitude = (north, east) if positions.in_degrees else to_degrees(east, north, crs)
+    latitude, longitude = positions.first_in_degrees(crs)
     if area is None or area.west > area.east:
         return
     if not (

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from connectors.site_file.load import SiteFileError, parse_site
-from controller.studies.onboarding.draft import EXAMPLE_TYPE, Draft
+from controller.studies.onboarding.draft import Draft
 from model.errors import InputError
 from model.rating.standards import STANDARDS, StandardRules
 
@@ -145,8 +145,9 @@ def _mode_table(path: Path | None, folder: Path, standardised: bool) -> str:
 
 
 def _type(name: str, kind: Mapping[str, Any], wind_reference: str | None) -> Iterator[str]:
-    invented = "  # INVENTED: replace these modes with the data sheet's" * name.startswith(EXAMPLE_TYPE)
-    yield f"  {_value(name)}:{invented}"
+    yield f"  {_value(name)}:"
+    if "invented" in kind:
+        yield "    invented: true  # INVENTED: replace these modes with the data sheet's, then delete this"
     yield f"    rotor_diameter_m: {_value(kind['rotor_diameter_m'])}"
     if wind_reference:
         yield f"    wind_reference: {wind_reference}  # hub or 10m: the height of the data sheet's wind"

@@ -83,7 +83,7 @@ class Replay:
             self._step_s = math.gcd(round(options.step_s * 1000), round(recording.interval_s * 1000)) / 1000
             if recording.mode_nt is None:
                 self._assumptions.append(
-                    "The files name no modes, so each turbine is rated in its loudest one."
+                    Phrase("The files name no modes, so each turbine is rated in its loudest one.")
                 )
         else:
             controller = ReplayController(self._enforcing(site), span)
@@ -178,7 +178,9 @@ class Replay:
         try:
             return fixed_plan(Budgets(self._budgets.acoustics, enforced_only=True, use="none"), energy_tm)
         except SiteError:
-            self._assumptions.append("No fixed plan holds permit_db, so the quietest modes stand in for one.")
+            self._assumptions.append(
+                Phrase("No fixed plan holds permit_db, so the quietest modes stand in for one.")
+            )
             return quietest_plan(self._budgets, plannable_tm(self._budgets))
 
     def _enforcing(self, site: Site) -> Site:
@@ -192,17 +194,19 @@ class Replay:
         if fallbacks.assumed and not site.standard.follows_wind:
             modes = ", ".join(f"{stated[t].name} {stated[t].fallback_mode}" for t in fallbacks.assumed)
             self._assumptions.append(
-                f"No fallback_mode is stated, so the suggested ones are assumed: {modes}."
+                Phrase("No fallback_mode is stated, so the suggested ones are assumed: {modes}.", modes=modes)
             )
         by_fixed_plan = site.control.policy == "budget" and not site.standard.yearly
         if Profiles(self._budgets, fallbacks.mode_t).unwatched and by_fixed_plan:
             self._assumptions.append(
-                "A turbine without watchdog_s is never louder than in the best fixed plan."
+                Phrase("A turbine without watchdog_s is never louder than in the best fixed plan.")
             )
         if site.rules.corrections.use == "raise_only" and not site.standard.follows_wind:
             self._assumptions.append(
-                "The controller holds expected_db too (corrections.use: raise_only). The fixed plan holds "
-                "only permit_db, so it can yield more."
+                Phrase(
+                    "The controller holds expected_db too (corrections.use: raise_only). The fixed plan"
+                    " holds only permit_db, so it can yield more."
+                )
             )
         if site.standard.follows_wind:
             self._assumptions.append(
@@ -221,7 +225,10 @@ class Replay:
             )
         if self._options.turbulence:
             self._assumptions.append(
-                f"Synthetic turbulence of {self._options.turbulence:.0%} lies over the recorded wind."
+                Phrase(
+                    "Synthetic turbulence of {share:.0%} lies over the recorded wind.",
+                    share=self._options.turbulence,
+                )
             )
         control = site.control.model_copy(update={"operation": "enforce", "cycle_s": self._step_s})
         return self._stoppable(site).model_copy(update={"control": control, "turbines": tuple(stated)})

@@ -1,3 +1,4 @@
+import json
 import math
 
 import pytest
@@ -163,7 +164,7 @@ def test_the_example_modes_are_marked_as_invented(init, tmp_path):
         ([], {"turbines": TURBINES.replace("latitude", "latit")}, "has no column 'latitude'"),
         (
             [],
-            {"receivers": RECEIVERS.replace("52.01,9.0", "9.0,52.01")},
+            {"receivers": RECEIVERS.replace("52.01", "54.01")},
             r"receivers.csv, line 2: .* km from the farm",
         ),
         ([], {"receivers": RECEIVERS.replace("mixed", "mixd")}, r"receivers.csv, line 2, area: .* 'mixed'"),
@@ -272,3 +273,66 @@ def test_dashes_and_rows_of_totals_are_no_values(init):
         receivers="name,lat,lon,area,limit\nnorth,52.01,9.0,-,40\n",
     )
     assert (len(site.turbines), site.receivers[0].area, site.receivers[0].night_limit_db) == (2, None, 40)
+
+
+def test_the_german_register_s_export(init):
+    site, said = init(
+        turbines="MaStR-Nr. der Einheit;Anzeige-Name der Einheit;Nettonennleistung der Einheit;"
+        "Koordinate: Breitengrad (WGS84);Koordinate: Längengrad (WGS84);Nabenhöhe der Windenergieanlage;"
+        "Rotordurchmesser der Windenergieanlage;Typenbezeichnung\nSEE1;Nord 1;3000;52,0;9,0;119,5;112,25;M\n"
+    )
+    [turbine] = site.turbines
+    assert (turbine.name, turbine.type, turbine.hub_height_m) == ("Nord 1", "M", 119.5)
+    assert (site.type_of(turbine).rotor_diameter_m, turbine.x) == (112.25, 500_000)
+    assert "rated at 3000 kW" in said
+
+
+def test_turbines_may_be_headed_as_in_a_scada_export(init):
+    assert init(turbines=TURBINES.replace("name", "StationName"))[0].turbines[1].name == "T2"
+
+
+def power_curves(**changes):
+    """Power by air density and wind, and sound by wind and octave."""
+    sound = {"wind_speed": [5, 10], "frequency": [63, 125, 250, 500, 1000, 2000, 4000, 8000]}
+    mode = {
+        "label": "so1",
+        "parameters": [
+            {"label": "wind-speed", "axis": 1, "values": [4, 10]},
+            {"label": "turbulence-intensity", "value": 0.1},
+            {"label": "air-density", "axis": 0, "values": [1.1, 1.225, 1.3]},
+        ],
+        "power": [[8e4, 1.8e6], [1e5, 2e6], [1.1e5, 2.1e6]],
+        "acoustic_emissions": sound | {"weighting": "A", "sound_power_level": [[86] * 8, [95] * 8]},
+    }
+    silent = {key: mode[key] for key in ("parameters", "power")} | {"label": "load"}
+    return json.dumps({"power_curves": {"operating_modes": [mode | changes, silent]}}, indent=1)
+
+
+def test_modes_in_the_json_of_iec_61400_16(init):
+    site, said = init(modes=power_curves())
+    kind = site.type_of(site.turbines[0])
+    [mode] = kind.modes
+    assert (mode.name, kind.wind_ms, mode.power_kw[::2]) == ("so1", (4, 5, 10), (100, 2000))
+    assert mode.lwa_db == pytest.approx([95, 95, 104], abs=0.05)
+    assert "load states no sound power" in said
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"power": [1, 2]}, "do not fit their axes"),
+        ({"parameters": 7}, "operating_modes.0.parameters"),
+        ({"acoustic_emissions": None}, "holds no sound power"),
+        ({"acoustic_emissions": {"weighting": "C", "wind_speed": [], "sound_power_level": []}}, "A-weighted"),
+    ],
+)
+def test_a_bad_json_of_modes_is_refused(init, changes, words):
+    with pytest.raises(InputError, match=words):
+        init(modes=power_curves(**changes))
+
+
+def test_places_far_from_the_time_zone(init):
+    with pytest.raises(InputError, match="look swapped"):
+        init(receivers=RECEIVERS.replace("52.01,9.0", "9.0,52.01"))
+    _, said = init(turbines=TURBINES.replace("52.0", "-33.0"), receivers=None)
+    assert "km from the city of Europe/Berlin" in said
