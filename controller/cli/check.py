@@ -16,7 +16,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Validate a site file, and say what it does and does not guarantee."""
-    from controller.decision.planning.fallback import UnsafeFallbackError
+    from controller.decision.guarantee.safe_fallback import UnsafeFallbackError
     from controller.studies.check.site import SiteCheck, check_site
 
     with site_from(site_path, warn=False) as site:

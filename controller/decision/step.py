@@ -112,10 +112,10 @@ class Controller:
         )
 
         # Admit: no mode is commanded but through the gate.
-        mode_t = self.gate.admit(bounds, proposal.mode_t)
+        mode_t, quiet_t = self.gate.admit(bounds, proposal.mode_t)
 
         # Order: what to write to each turbine, and who gets a heartbeat.
-        turbines, orders = self._orders.give(states, mode_t, seen.modes, bounds.quiet_t, then_s, now_s)
+        turbines, orders = self._orders.give(states, mode_t, seen.modes, quiet_t, then_s, now_s)
 
         reserved_c = bounds.reserve.shares_c(mode_t) if bounds.reserve else None
         held = held_turbines(self.turbines, last.held if last else {}, bounds.holds, seen, turbines)

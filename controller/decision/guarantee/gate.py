@@ -30,17 +30,12 @@ class Bounds(NamedTuple):
     """The turbines that cannot be steered, each with the mode that it is heading for."""
     holds: Holds
     safest_t: Ints
-    """`quiet_t`, or a stop where a year needs one, but for the turbines that cannot be steered."""
+    """What always passes: the fallback, a quieter hold, or a stop that a year needs."""
     balances: Sequence[Balance] = ()
     reserve: Reserve | None = None
     """None while no command can reach into an enforced period."""
     fallback_only: bool = False
     """The budgets are not shown to have room for any mode above the fallback."""
-
-    @property
-    def quiet_t(self) -> Ints:
-        """The fallback modes under the ceiling, but for quiet holds."""
-        return overlaid(self.ceiling.fallback_t, self.holds.quiet)
 
 
 class Gate:
@@ -93,27 +88,27 @@ class Gate:
                 bounds = bounds._replace(holds=holds.yielding(*holds.loud), fallback_only=True)
                 if self._budgets.criteria.years:
                     return bounds._replace(safest_t=overlaid(self._quietest_t(bounds), bounds.uncontrollable))
-                # Whatever a run that left no record has spent, it kept enough back for the fallback.
+                # After a restored backup: whatever the lost run spent, it kept enough back for the fallback.
                 return summed(bounds, with_unknown=False)._replace(fallback_only=True)
         return self._with_holds_that_fit(bounds, states) if holds.loud else bounds
 
-    def admit(self, bounds: Bounds, proposed_t: Ints) -> Ints:
-        """The modes to command.
+    def admit(self, bounds: Bounds, proposed_t: Ints) -> tuple[Ints, Ints]:
+        """The modes to command, and those to write to a turbine that gets no heartbeat.
 
         A mode that is no louder than the safest one passes, since it costs no more. A louder one passes only
         under the ceiling, and only if the guarantee's sum fits with all of them.
         """
         t, safest_t = self._t, bounds.safest_t
-        quiet_t = (
+        no_louder_t = (
             self._profiles.no_louder_tmm[t, safest_t, proposed_t] & bounds.ceiling.permitted_tm[t, proposed_t]
         )
-        passes_t = quiet_t | bounds.ceiling.usable_tm[t, proposed_t]
+        passes_t = no_louder_t | bounds.ceiling.usable_tm[t, proposed_t]
         for held in bounds.holds.quiet:
-            passes_t[held] = quiet_t[held]
+            passes_t[held] = no_louder_t[held]
         mode_t = overlaid(np.where(passes_t, proposed_t, safest_t), bounds.uncontrollable)
-        if not self._sum_binds or (_fits(bounds, mode_t) and not bounds.fallback_only):
-            return mode_t
-        return overlaid(np.where(quiet_t, proposed_t, safest_t), bounds.uncontrollable)
+        if self._sum_binds and (bounds.fallback_only or not _fits(bounds, mode_t)):
+            mode_t = overlaid(np.where(no_louder_t, proposed_t, safest_t), bounds.uncontrollable)
+        return mode_t, overlaid(bounds.ceiling.fallback_t, bounds.holds.quiet)
 
     def _quietest_t(self, bounds: Bounds) -> Ints:
         """A stop or, without a stop code, the quietest mode."""

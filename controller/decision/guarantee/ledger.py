@@ -33,7 +33,7 @@ class Account(NamedTuple):
     heard_e: Floats
     """For the record."""
     unknown_e: Floats
-    """The most that may have been given on top, while a run that left no record steered the farm."""
+    """The most that may have been given on top, in the time that a restored backup lacks."""
     complete: bool = True
     unseen_s: float = 0.0
     away_s: float = 0.0
@@ -215,7 +215,7 @@ class Bookkeeper:
     def _rate(self, account: Account) -> RatedPeriod:
         group, period, unknown_e = account.group, account.period, account.unknown_e
         if group.enforced:
-            # The run that left no record held the limits too, so what is unknown fills them at the most.
+            # The lost run held the limits too, so what is unknown fills them at the most.
             unknown_e = np.clip(self._budgets.allowance_e(group, period) - account.heard_e, 0, unknown_e)
         wind = mean_wind(account.wind_terms)
         return group.rate(period, account.heard_e + unknown_e, account.complete, account.unseen_s, wind)

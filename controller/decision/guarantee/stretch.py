@@ -34,7 +34,7 @@ class Stretch(NamedTuple):
     away: bool = False
     """The service ran no cycles."""
     steered: bool = False
-    """The unseen turbines may have been kept above their fallbacks, by a run that left no record here."""
+    """The unseen turbines may have been kept above their fallbacks, by a run that this journal lacks."""
     louder: Correction | None = None
     """For the guarantee, where a new sample is louder than the last."""
     lost: Correction | None = None

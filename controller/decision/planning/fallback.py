@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from controller.decision.budgets import Budgets
-from controller.decision.guarantee.reserve import outage_share_e
+from controller.decision.guarantee.safe_fallback import refusal_of
 from controller.decision.planning.fixed_plans import (
     fixed_plan,
     plannable_tm,
@@ -15,14 +15,10 @@ from controller.decision.planning.fixed_plans import (
     weibull_power_tm,
 )
 from controller.decision.turbines.ceiling import night_ceiling
-from model.arrays import Bools, Ints, to_db
+from model.arrays import Ints
 from model.errors import SiteError
 from model.permit.permit import Permit, running_mode
 from model.site.links import is_read_only
-
-
-class UnsafeFallbackError(SiteError):
-    """The site file is well formed, but its fallback modes do not hold what is enforced."""
 
 
 class Fallbacks(NamedTuple):
@@ -62,7 +58,7 @@ def fallbacks_of(budgets: Budgets) -> Fallbacks:
             # A year can reserve the loudest mode, in which a dead service may leave the turbine.
             mode_t[t] = always_t[t]
     stated_t = mode_t >= 0
-    refusal = _refusal(budgets, np.where(stated_t, mode_t, turbines.stop), watched_t, permitted_tm)
+    refusal = refusal_of(budgets, np.where(stated_t, mode_t, turbines.stop), watched_t, permitted_tm)
     if refusal and enforce:
         raise refusal
     assumed = np.flatnonzero(watched_t & ~stated_t).tolist()
@@ -81,29 +77,3 @@ def _completed(budgets: Budgets, stated_t: Ints, with_reserve: bool) -> Ints:
             raise
     # A monitor is most needed where the limits cannot be held, so it advises the quietest modes.
     return quietest_plan(budgets, allowed_tm)
-
-
-def _refusal(
-    budgets: Budgets, mode_t: Ints, watched_t: Bools, permitted_tm: Bools
-) -> UnsafeFallbackError | None:
-    turbines = budgets.turbines
-    for t in np.flatnonzero(~permitted_tm[turbines.t, mode_t]).tolist():
-        return UnsafeFallbackError(
-            ("turbines", t, "fallback_mode"),
-            f"enforce is refused: the fallback_mode of {turbines.names[t]} is louder than its "
-            "loudest_night_mode",
-            "Program a permitted mode as the fallback, and state it here.",
-        )
-    load_te = outage_share_e(budgets, budgets.loudest_tme[turbines.t, mode_t])
-    worst = int(load_te.sum(0).argmax())
-    if load_te[:, worst].sum() <= 1 or (budgets.site.control.policy == "permit" and not watched_t.any()):
-        return None
-    t = int(load_te[:, worst].argmax())
-    lasting = " during control.repair_days" * bool(budgets.criteria.years)
-    return UnsafeFallbackError(
-        ("turbines", t, "fallback_mode" if watched_t[t] else "link"),
-        "enforce is refused: in its fallback modes the farm is "
-        f"{float(to_db(load_te[:, worst].sum())):.2f} dB above what it may add at "
-        f"{budgets.receiver_of(worst)}{lasting}, most of it from {turbines.names[t]}",
-        "Program quieter fallback modes in the turbines and state them here; `quietwind plan` suggests them.",
-    )

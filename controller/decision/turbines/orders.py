@@ -51,7 +51,7 @@ class Orders:
         then_s: float,
         now_s: float,
     ) -> tuple[tuple[TurbineState, ...], tuple[Order, ...]]:
-        """`mode_t` comes from the gate, and `quiet_t` for the turbines that get no heartbeat.
+        """`mode_t` and `quiet_t` come from the gate. The latter is for turbines that get no heartbeat.
 
         Under `monitor` it is only noted as advice.
         """
