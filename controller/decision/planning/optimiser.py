@@ -24,6 +24,17 @@ _DIVES, _DIVE_FROM_TURBINES = 3, 80
 _ROUNDS, _TURBINES_PER_ROUND, _GOOD_GAP = 50, 25, 0.005
 # A round is allowed for this much of the time limit, and takes about a quarter of it.
 _ROUND_S = 0.025
+# With a good start, a small farm is searched three times as fast without HiGHS's heuristics and deep cuts.
+_PLAIN_SEARCH = {
+    **{
+        f"mip_heuristic_run_{name}": False
+        for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+    },
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+    "mip_pool_soft_limit": 10,
+}
 
 _solvers = threading.local()
 
@@ -99,7 +110,7 @@ def best_modes(choice: Choice, gap: float = 0, time_limit_s: float = math.inf) -
             rounded_t = max([rounded_t, *_dive(choice, relaxation, time_limit_s)], key=choice.value)
         if (bound - choice.value(rounded_t)) / (abs(bound) or 1) <= gap:
             return rounded_t
-    found = [m for m in (rounded_t, _branch(choice, min(gap, 1), time_limit_s)) if m is not None]
+    found = [m for m in (rounded_t, _branch(choice, rounded_t, min(gap, 1), time_limit_s)) if m is not None]
     return max(found, key=choice.value, default=None)
 
 
@@ -218,9 +229,15 @@ def _improve(choice: Choice, mode_t: Ints, price_c: Floats) -> Ints:
     return mode_t
 
 
-def _branch(choice: Choice, gap: float, time_limit_s: float) -> Ints | None:
+def _branch(choice: Choice, start_t: Ints | None, gap: float, time_limit_s: float) -> Ints | None:
     solver, _ = _load(choice, whole=True, time_limit_s=time_limit_s)
     solver.setOptionValue("mip_rel_gap", float(gap))
+    if start_t is not None and len(start_t) <= _TURBINES_PER_ROUND:
+        start = highspy.HighsSolution()
+        start.col_value = np.eye(choice.allowed_tm.shape[1])[start_t][choice.allowed_tm]
+        solver.setSolution(start)
+        for option, value in _PLAIN_SEARCH.items():
+            solver.setOptionValue(option, value)
     solver.run()
     solution = solver.getSolution()
     if not solution.value_valid:
