@@ -15,7 +15,6 @@ from model.rating.calendars import DAY_S, HOUR_S
 from model.rating.rated_period import RatedPeriod
 from model.records.alarm import Fault
 from model.records.audit import PermitStatus
-from model.site.site import Site
 
 Lingering = tuple[Fault, float]
 
@@ -66,7 +65,7 @@ class Faults:
             for name in self._receivers(over_e[: self._budgets.count]):
                 text = f"{name} has had more than its limit allows for the whole of this period."
                 yield Fault("limit_exceeded", name, text, "critical"), yearly_s
-        for name in self._receivers(step.reserved_c > FULL) if goes_by_the_sum(self._site) else ():
+        for name in self._receivers(step.reserved_c > FULL) if self._site.goes_by_the_sum else ():
             text = f"The limit at {name} is at risk: in strong wind, no choice of modes is sure to hold it."
             if yearly_s:
                 text = f"The year's budget at {name} has no room left to run and still cover an outage."
@@ -110,12 +109,6 @@ class Faults:
 
     def _receivers(self, chosen_c: Bools) -> dict[str, None]:
         return dict.fromkeys(map(self._budgets.receiver_of, np.flatnonzero(chosen_c).tolist()))
-
-
-def goes_by_the_sum(site: Site) -> bool:
-    """A farm that follows a mode table is turned down as the wind rises, which the sum does not count on."""
-    control = site.control
-    return site.rules.mode_table is None or (control.operation, control.policy) == ("enforce", "budget")
 
 
 def _breach_text(turbine: str, mode: str | None, found: PermitStatus) -> str:

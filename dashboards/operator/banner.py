@@ -10,6 +10,7 @@ from model.records.action import Alarm
 from model.records.evidence import Evidence
 from model.records.status import ReceiverStatus, Status
 from model.records.year import YearStanding
+from model.site.site import Site
 from model.verdict import Verdict, judge, judge_journal
 
 # A share that is 1 but for the rounding of a long sum still fits.
@@ -44,9 +45,10 @@ def above_for_now(receiver: ReceiverStatus, status: Status) -> bool:
     return receiver.budget_used > elapsed and round(receiver.period_db, 1) > receiver.limit_db
 
 
-def at_risk(receiver: ReceiverStatus, status: Status) -> bool:
-    """Under `monitor` nothing is held, so the worst case says nothing about what will happen."""
-    return status.operation == "enforce" and not status.fits and (receiver.budget_reserved or 0) > WHOLE
+def at_risk(receiver: ReceiverStatus, status: Status, site: Site) -> bool:
+    """Under `monitor` or a table, the worst case says nothing about what will happen."""
+    held = status.operation == "enforce" and site.goes_by_the_sum
+    return held and not status.fits and (receiver.budget_reserved or 0) > WHOLE
 
 
 def exceeded_at(night: Evidence) -> list[str]:
@@ -64,8 +66,8 @@ def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], word
 
     if status.night and exceeded:
         return Banner("bad", "A limit was exceeded tonight", where + unheld)
-    if enforcing and not status.fits:
-        risked = words.receivers(each.name for each in status.receivers if at_risk(each, status))
+    if enforcing and words.site.goes_by_the_sum and not status.fits:
+        risked = words.receivers(each.name for each in status.receivers if at_risk(each, status, words.site))
         detail = sentence(f"The worst case no longer fits{f' at {risked}' if risked else ''}")
         return Banner("bad", "A limit is at risk", detail)
     wrong = [
@@ -76,7 +78,7 @@ def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], word
         detail = sentence(f"Not every turbine is in the mode that it should be in: {who}")
         return Banner("bad", "A turbine is in the wrong mode", detail + unheld)
     if not status.night:
-        begins = f"The night begins at {words.time(status.period_end_s)}."
+        begins = f"The night begins at {words.time(words.site.nights.night_ahead(status.time_s).start_s)}."
         if exceeded:
             return Banner("warn", "A limit was exceeded last night", f"{where} {begins}")
         if verdict.outcome == "exceeded":
@@ -92,6 +94,12 @@ def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], word
     if not enforcing:
         return _monitored(status, alarms, words, doubt, unheld)
     down = _turned_down(status, words)
+    if not words.site.goes_by_the_sum:
+        if "class_undecided" in verdict.causes:
+            doubt = doubt or "A level was above its limit, too briefly for a verdict."
+        if words.site.rules.mode_table is None:
+            return Banner("warn", "Nothing holds the limits", "The site has no mode table.")
+        return _by_the_permit(doubt, down, alarms)
     if risked := words.receivers(alarm.subject for alarm in alarms if alarm.kind == "limit_at_risk"):
         detail = " ".join(filter(None, [sentence(f"A moment ago one was at risk, at {risked}"), doubt, down]))
         return Banner("warn", "The limits hold again", detail)
@@ -122,11 +130,14 @@ def year_banner(status: Status, year: YearStanding, alarms: Sequence[Alarm], wor
         detail = f"If the year stays windy, the budget at {where} runs out about {when}."
         return Banner("warn", "A stop may be needed", detail + unheld)
     doubt = "" if year.complete else "Part of the year was not seen, so compliance is not shown for it. "
-    if enforcing:
-        headline, detail = (
-            "Safe from now on" if doubt else "The year is safe",
-            doubt + _turned_down(status, words),
-        )
+    site = words.site
+    if enforcing and site.control.policy == "budget":
+        if any(site.type_of(turbine).stop_code is None for turbine in site.turbines):
+            doubt += "Without a stop_code, a very windy rest of the year is not covered. "
+            headline = "No exceedance found so far"
+        else:
+            headline = "Safe from now on" if doubt else "The year is safe"
+        detail = doubt + _turned_down(status, words)
         return _with_alarms("muted" if doubt else "good", headline, headline, detail, alarms)
     heading = (
         each for each in year.budgets if each.limit_db is not None and (each.forecast_db or 0) > each.limit_db
@@ -135,6 +146,13 @@ def year_banner(status: Status, year: YearStanding, alarms: Sequence[Alarm], wor
         return Banner("warn", "Heading over a limit", doubt + sentence(f"At {ahead}") + unheld)
     headline = "No exceedance found so far"
     return _with_alarms("muted", headline, headline, (doubt + unheld.strip()).strip(), alarms)
+
+
+def _by_the_permit(doubt: str, down: str, alarms: Sequence[Alarm]) -> Banner:
+    """A table promises modes, and no level."""
+    headline = "Following the mode table" if doubt else "The mode table is kept"
+    detail = f"{doubt or 'No turbine has run louder than permitted tonight.'} {down}"
+    return _with_alarms("muted" if doubt else "good", headline, headline, detail, alarms)
 
 
 def _doubt(status: Status, night: Evidence | None, verdict: Verdict) -> str:

@@ -138,7 +138,7 @@ def _receivers(present: Present, status: Status, words: Titles) -> list[Json]:
     assumed = bool(unknown) or status.period_complete is False
     rows = []
     for receiver in status.receivers:
-        tone, remark = _standing(receiver, status, bound[receiver.name])
+        tone, remark = _standing(site, receiver, status, bound[receiver.name])
         if receiver.name in lost:
             tone, remark = "bad", "Its limit is exceeded."
         elif assumed and tone == "good":
@@ -169,8 +169,10 @@ def _assumption(status: Status, words: Titles) -> str:
     return " ".join(notes)
 
 
-def _standing(receiver: ReceiverStatus, status: Status, bound: Sequence[str]) -> tuple[Colour, str]:
-    if at_risk(receiver, status):
+def _standing(
+    site: Site, receiver: ReceiverStatus, status: Status, bound: Sequence[str]
+) -> tuple[Colour, str]:
+    if at_risk(receiver, status, site):
         return "bad", "Its limit is at risk."
     enforcing = status.operation == "enforce"
     remarks = []

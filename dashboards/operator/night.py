@@ -78,14 +78,15 @@ def _summary(record: NightRecord, words: Titles) -> tuple[Colour, str]:
     periods, unshown = counted(len(night.periods), "rated period"), "Compliance is not shown throughout:"
     assumed = f"for {words.duration(night.unseen_s)} a turbine's level is assumed"
     so_far = f"No exceedance found in {periods} so far." if night.periods else "No period has been rated yet."
+    of_the_year = "A single night has no limit: it counts towards the year."
     findings: dict[Cause | None, tuple[Colour, str]] = {
         "over_limit": ("bad", over),
         "over_limit_assumed": ("bad", f"{over} Part of that level is assumed."),
         "above_permitted": ("bad", f"{who} ran louder than the permit allows."),
         "no_records": ("muted", "No turbine was read in this night: compliance is not shown."),
         "incomplete": ("warn", f"{unshown} part of the night was not seen or not rated."),
-        "running": ("muted", so_far),
-        "year_running": ("muted", "A single night has no limit: it counts towards the year."),
+        "running": ("muted", of_the_year if evidence.year else so_far),
+        "year_running": ("muted", of_the_year),
         "assumed": ("warn", f"{unshown} {assumed}."),
         "mode_unknown": ("warn", f"{unshown} a turbine's mode was not always known."),
         "class_undecided": ("warn", f"{unshown} a level was above its limit, too briefly for a verdict."),
@@ -118,7 +119,10 @@ def _receivers(record: NightRecord, words: Titles) -> list[Json]:
         lost = record.lost_now
         for now in status.receivers:
             rating = {"rated_db": now.period_db, "limit_db": now.limit_db, "exceeded": now.name in lost}
-            cells[now.name].append(span | rating | {"level": words.against(now.period_db, now.limit_db)})
+            cell = span | rating | {"level": words.against(now.period_db, now.limit_db)}
+            # The running level is the year's, and says nothing of this night.
+            blank = {"rated_db": None, "limit_db": None, "level": "counts towards the year", "assumed": False}
+            cells[now.name].append(cell | blank if record.evidence.year else cell)
     return [
         {"kind": "receiver", "name": name, "title": words.receiver(name), "periods": periods}
         | {"limit_db": periods[-1]["limit_db"], "margin_db": _margin_db(periods)}
@@ -133,7 +137,7 @@ def _margin_db(periods: Sequence[Json]) -> float | None:
 
 def _chart(site: Site, record: NightRecord, receiver: Json) -> Json:
     name, use = receiver["name"], site.rules.corrections.use
-    counts = "enforced" if site.control.operation == "enforce" else "rated"
+    counts = "enforced" if site.control.operation == "enforce" and site.goes_by_the_sum else "rated"
     permit = _line("Permit's method", "down", None if use == "full" else counts)
     roles = {"none": None, "raise_only": counts, "full": f"{counts} with the surcharge added"}
     expected = _line("Expected", "good", roles[use])
@@ -154,11 +158,15 @@ def _chart(site: Site, record: NightRecord, receiver: Json) -> Json:
                 measured[sensor.name]["points"].append(span | {"level_db": sensor.values.get("laeq_db")})
     # The lines show the total load, which a limit on the farm's share does not bound.
     shared = any(each.name == name and each.farm_limit_db is not None for each in site.receivers)
+    lines = [permit, expected, *measured.values()]
+    if by_wind := site.standard.follows_wind:
+        limits = [each | {"level_db": each["limit_db"]} for each in receiver["periods"]]
+        lines.append(_line("Limit at that wind", "bad", None) | {"points": limits})
     return {
         "name": name,
         "title": receiver["title"],
-        "limit_db": None if shared else receiver["limit_db"],
-        "lines": [permit, expected, *measured.values()],
+        "limit_db": None if shared or by_wind else receiver["limit_db"],
+        "lines": lines,
     }
 
 

@@ -23,6 +23,7 @@ class Titles(Wording):
 
     def __init__(self, site: Site) -> None:
         super().__init__(zone=site.zone)
+        self.site = site
         self._turbines = {turbine.name: turbine.title for turbine in site.turbines}
         self._receivers = {receiver.name: receiver.title for receiver in site.receivers}
         sensors = {sensor.name: sensor.title for sensor in (*site.masts, *site.microphones)}

@@ -88,6 +88,12 @@ class Sections(Named):
     def nights(self) -> Nights:
         return self.standard.nights
 
+    @property
+    def goes_by_the_sum(self) -> bool:
+        """A farm that follows a mode table is turned down as the wind rises, which the sum cannot know."""
+        by_budget = (self.control.operation, self.control.policy) == ("enforce", "budget")
+        return not self.standard.follows_wind and (self.rules.mode_table is None or by_budget)
+
     def type_of(self, turbine: Source) -> TurbineType:
         return self.turbine_types[turbine.type]
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from controller.decision.budgets import Budgets
-from controller.decision.faults import goes_by_the_sum
 from controller.decision.planning.fallback import Fallbacks
 from controller.decision.planning.fixed_plans import weibull_power_tm
 from controller.decision.turbines.ceiling import night_ceiling
@@ -18,13 +17,7 @@ CONDITIONS = "as long as the signals are true and each turbine follows a command
 
 def promises(budgets: Budgets, profiles: Profiles) -> Iterator[str]:
     site, period = budgets.site, budgets.site.standard.words.each_period
-    if site.standard.follows_wind:
-        yield (
-            "No level is guaranteed: quietwind commands no mode that is louder than permitted, and rates the "
-            "result by class of wind."
-        )
-        return
-    if not goes_by_the_sum(site):
+    if not site.goes_by_the_sum:
         yield "No level is guaranteed: quietwind commands the permit's modes, and rates what they give."
         return
     promise = f"Guaranteed: no {period} exceeds a limit, whatever the wind does"

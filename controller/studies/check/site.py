@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from controller.decision.budgets import Budgets
-from controller.decision.faults import goes_by_the_sum
 from controller.decision.planning.fallback import fallbacks_of
 from controller.decision.turbines.profile import Profiles
 from controller.studies.check import guarantee, year
@@ -44,11 +43,14 @@ def check_site(site: Site) -> SiteCheck:
     profiles = Profiles(budgets, fallbacks.mode_t)
     failures = list(guarantee.failures(budgets))
     enforce = site.control.operation == "enforce"
-    holds, by_table = enforce and not failures, site.standard.follows_wind or not goes_by_the_sum(site)
+    holds = enforce and not failures
     if site.standard.yearly:
         promises, whole = year.promises(budgets, profiles), year.is_covered(budgets)
     else:
-        promises, whole = guarantee.promises(budgets, profiles), not (profiles.unwatched or by_table)
+        promises, whole = (
+            guarantee.promises(budgets, profiles),
+            site.goes_by_the_sum and not profiles.unwatched,
+        )
     return SiteCheck(
         guaranteed=holds and whole,
         statements=[_what_is_rated(site), *table_statements(site), *(promises if holds else ())],

@@ -7,7 +7,7 @@ import { nameButton, shortlist, urgency } from "./lists.js";
 export function showReceivers(view) {
   const { live } = view;
   const { start_s: startS, end_s: endS, name } = live.period;
-  const held = live.year ? live.receivers.some(({ budget_used: used }) => used !== null) : live.period.night;
+  const held = live.receivers.some(({ budget_used: used }) => used !== null);
   const elapsed = (live.time_s - startS) / (endS - startS);
   const list = shortlist(view, "receivers", live.receivers, (receiver) => [
     receiver.tone === "bad" ? urgency(receiver) : 0,
@@ -21,7 +21,7 @@ export function showReceivers(view) {
       "div",
       { class: "heading" },
       html("h2", "Receivers"),
-      html("small", held ? `${span}, ${left} left` : `${span}, rated but not enforced`),
+      html("small", held ? `${span}, ${left} left` : `${span}, rated without a budget`),
       list.search,
     ),
     html(

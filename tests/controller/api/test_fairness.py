@@ -59,7 +59,13 @@ async def test_silent_connections_give_way_to_new_ones(tmp_path, sent):
         try:
             await assert_served(rig)
             async with asyncio.timeout(20):
-                assert await clients[0][0].read() == b""
+                # Which ones give way depends on the order in which the server's thread has heard them.
+                ends = [asyncio.ensure_future(reader.read()) for reader, _ in clients]
+                while len(pending := [end for end in ends if not end.done()]) > 200:
+                    await asyncio.wait(pending, return_when=asyncio.FIRST_COMPLETED)
+            for end in ends:
+                end.cancel()
+            await asyncio.gather(*ends, return_exceptions=True)
         finally:
             for _, writer in clients:
                 writer.close()

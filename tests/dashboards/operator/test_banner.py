@@ -94,7 +94,7 @@ def test_by_day_it_gives_the_nights_start_and_last_nights_verdict(recorded, find
     last_night = evidence(map(hour, range(9)), recorded=recorded)
     # The period ends at 01:00 UTC, and Berlin is an hour ahead in winter.
     assert (
-        banner(status(night=False), last_night, [], WORDS).detail == f"The night begins at 02:00. {finding}"
+        banner(status(night=False), last_night, [], WORDS).detail == f"The night begins at 22:00. {finding}"
     )
 
 
