@@ -4,9 +4,11 @@ Run as `python -m benchmarks.replay [energy|speed|gusts ...]`. Each trace is rat
 """
 
 import contextlib
+import io
 import json
 import subprocess
 import sys
+import tarfile
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -24,6 +26,7 @@ from tests.support.sites import write_site
 
 SITE = SHARED / "sites/haute-borne.yaml"
 SCADA = SHARED / "data/la-haute-borne/scada-2014.csv.gz"
+RELEASED = "8ca1c4a"
 DIRECTED = {"use": "full", "terms": ["directivity"]}
 
 
@@ -35,9 +38,9 @@ def site(corrections=None, fallback=()):
     return data
 
 
-def replay(folder, data, scada=SCADA, *flags):
+def replay(folder, data, scada=SCADA, *flags, program=QUIETWIND):
     """The summary, the seconds that the command took, and the most memory that all its processes held."""
-    command = [QUIETWIND, "replay", write_site(folder / "site.yaml", data), scada, "--out", folder, *flags]
+    command = [program, "replay", write_site(folder / "site.yaml", data), scada, "--out", folder, *flags]
     (folder / "summary.json").unlink(missing_ok=True)
     started_s, peak = time.perf_counter(), 0
     process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -140,11 +143,25 @@ def speed(folder):
     print(f"  {describe(folder, data, summary)}")
 
 
+def released(folder):
+    """The year in turns with the first release, which is installed from this repository's history."""
+    archive = subprocess.run(["git", "archive", RELEASED], capture_output=True, check=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(old := folder / "released", filter="data")
+    subprocess.run(
+        ["uv", "sync", "--locked", "--quiet", "--no-dev", "--compile-bytecode"], cwd=old, check=True
+    )
+    programs = (old / ".venv/bin/quietwind", QUIETWIND)
+    turns_s = [[replay(folder, site(), program=program)[1] for program in programs] for _ in range(6)]
+    then_s, now_s = np.median(turns_s[1:], axis=0)
+    print(f"the first release {then_s:.1f} s, this one {now_s:.1f} s: {then_s / now_s:.2f} times the speed")
+
+
 def main():
     if not SCADA.exists():
         print(f"skipped: {SCADA} is absent")
         return
-    studies = {study.__name__: study for study in (energy, speed, gusts)}
+    studies = {study.__name__: study for study in (energy, speed, gusts, released)}
     for name in sys.argv[1:] or studies:
         with TemporaryDirectory() as folder:
             studies[name](Path(folder))

@@ -92,7 +92,7 @@ def main():
             if reached_kw < power_tm[:, 0].sum():
                 gaps.append(1 - reached_kw / most_kw(power_tm, choice, reached_kw))
     print(f"{len(gaps)} of 240 rows curtail; unsmoothed, the worst is {max(gaps):.2%} off its optimum (0.5%)")
-    sys.exit(took_s > 30 or max(gaps) > 0.005)
+    sys.exit(bool(took_s > 30 or max(gaps) > 0.005))
 
 
 if __name__ == "__main__":

@@ -147,7 +147,11 @@ def find_header(rows: Sequence[Row], expected: Collection[str]) -> tuple[int, tu
         if not filled or is_toa5_row(row):
             continue
         values = sum(map(is_value, filled))
-        if best[1] and values > len(filled) / 2 and any(map(is_value, filled[:2])):
+        # Octaves and wind speeds head columns too, beside a first column that has a name.
+        is_data = (
+            values > len(filled) / 2 and any(map(is_value, filled[:2])) and key_of(filled[0]) not in keys
+        )
+        if best[1] and is_data:
             continue
         named = len(keys & {key for cell in filled for key in (key_of(cell), key_of(split_unit(cell)[0]))})
         if values and (not named or (named == 1 and len(filled) == 2)):

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import fields
-from datetime import date
+from datetime import date, timedelta
 from math import isnan
 from pathlib import Path
 
+from connectors.tables.dates import days_of
 from connectors.tables.headings import key_of, mode_key
 from connectors.tables.read import read_table
 from connectors.tables.table import Table
@@ -119,9 +120,9 @@ def _condition(table: Table, key: str, heading: str) -> list[str | None] | list[
         numbers = table.numbers(heading, strict=True, quantity=key).tolist()
         return [None if isnan(number) else number for number in numbers]
     parse: Callable[[str], str | None] = _time if key.startswith("time") else _date
-    cells = []
+    cells, respelt = [], _respelt_dates(table, heading) if parse is _date else {}
     for n, text in enumerate(table.texts(heading)):
-        cells.append(parse(text))
+        cells.append(parse(respelt.get(text, text)))
         if cells[-1] is None and text not in _EMPTY:
             what, remedy = (
                 ("time of day", "Write it as 22:00.")
@@ -130,6 +131,22 @@ def _condition(table: Table, key: str, heading: str) -> list[str | None] | list[
             )
             raise InputError(f"{text[:60]!r} in {heading} is no {what}", remedy, table.where(n))
     return cells
+
+
+def _respelt_dates(table: Table, heading: str) -> dict[str, str]:
+    """The whole dates that a spreadsheet has saved in its own way. Both columns share one order."""
+    columns = filter(None, map(table.find, ("date_from", "date_to")))
+    written = dict.fromkeys(text for column in columns for text in table.texts(column))
+    texts = [text for text in written if re.search(r"\d{4}", text) and not _date(text)]
+    try:
+        days = days_of(table, heading, texts)
+    except InputError as error:
+        raise InputError(error.cause, "Write whole dates as 2026-04-15.", error.where) from None
+    return {
+        text: str(date(1970, 1, 1) + timedelta(day))
+        for text, day in zip(texts, days, strict=True)
+        if not isnan(day)
+    }
 
 
 def _time(text: str) -> str | None:

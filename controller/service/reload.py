@@ -1,10 +1,10 @@
-"""Notices a changed site file, and has it ready for the next cycle."""
+"""Notices a changed site file or mode table, and has it ready for the next cycle."""
 
 import asyncio
 import logging
 from contextlib import suppress
 
-from connectors.site_file.load import read_site_text
+from connectors.site_file.load import parse_site, read_site_text
 from controller.service.service import Service
 from controller.service.setup import Setup
 from model.errors import InputError
@@ -46,7 +46,7 @@ class Reloader:
         """The checks take seconds on a large farm, and cycles go on meanwhile."""
         try:
             text = await asyncio.to_thread(read_site_text, self._path)
-            if text == self._service.runner.setup.text and not even_unchanged:
+            if not even_unchanged and await asyncio.to_thread(self._is_in_force, text):
                 self._ready = None
                 self._service.runner.troubles.pop(_SOURCE, None)
             else:
@@ -68,6 +68,13 @@ class Reloader:
         log.info("Took over the site file, version %.12s", self._service.site_version.sha256)
         return True
 
+    def _is_in_force(self, text: str) -> bool:
+        setup = self._service.runner.setup
+        table = setup.site.rules.mode_table
+        return text == setup.text and (
+            table is None or parse_site(text, self._path).rules.mode_table == table
+        )
+
     def _refuse(self, error: Exception) -> None:
         self._ready = None
         unforeseen = None if isinstance(error, InputError) else error
@@ -77,8 +84,9 @@ class Reloader:
         self._service.runner.troubles[_SOURCE] = Fault("site_refused", "site file", message)
 
     def _stamp(self) -> tuple[int, ...]:
+        table = self._service.site.rules.mode_table
         try:
-            stat = self._path.stat()
+            stats = [path.stat() for path in (self._path, *([table.file] if table else []))]
         except OSError:
             return ()
-        return stat.st_ino, stat.st_ctime_ns, stat.st_size
+        return tuple(each for stat in stats for each in (stat.st_ino, stat.st_ctime_ns, stat.st_size))

@@ -5,7 +5,7 @@ from textwrap import fill
 
 import numpy as np
 
-from tests.validation import audio, cases, iso17534, kuehner, medians
+from tests.validation import audio, cases, iso17534, kuehner, wind_limits
 
 PATH = Path(__file__).resolve().parents[2] / "docs" / "validation.md"
 
@@ -55,7 +55,12 @@ SECTIONS = {
         "references are read from its ray pictures for a hub at 50 m. Ours is for a receiver at 4 m and "
         "leaves the temperature out; it begins too early, which is one reason why it earns no credit.",
     ),
-    medians.moved: (
+    wind_limits.allowed: (
+        "Standardised wind and the French allowance",
+        "The references are separate arithmetic, from equation 29 of IEC 61400-11, and from the emergence of "
+        "3 dB and the threshold of 35 dB in the French order of 26 August 2011.",
+    ),
+    wind_limits.moved: (
         "French class medians",
         "The mean winds and medians are a test case of open31114, an R package that follows the draft "
         "standard NF S 31-114. The moved values are separate arithmetic from its rule. The standard was not "

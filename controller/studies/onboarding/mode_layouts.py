@@ -39,6 +39,7 @@ PER_MODE = ("code", "ktn_db", "tonal_db", "impulse_db")
 
 _ONLY_MODE = "permitted"
 _BAND = re.compile(r"(?:lwa?|band|f|oct)?[ _]*(\d+(?:[.,]\d+)?)[ _]*(k)?(?:hz)?(?:[ _]*dba?)?", re.IGNORECASE)
+_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _AT_10_M = re.compile(r"\b10 ?m\b|\bv_?10\b|standardi", re.IGNORECASE)
 
 
@@ -193,7 +194,7 @@ def _bands(sheet: Sheet) -> dict[float, str]:
     written = {
         column: (found[1], bool(found[2]))
         for column in sheet.table.columns
-        if (found := _BAND.fullmatch(split_unit(column)[0]))
+        if (found := _BAND.fullmatch(_THOUSANDS.sub("", split_unit(column)[0])))
     }
     sheet.used.update(written)
     return dict(sorted(zip(frequencies_hz(list(written.values())), written, strict=True)))

@@ -99,3 +99,14 @@ def test_a_bad_table_is_refused_with_its_line(tmp_path, headings, cells, message
 def test_a_last_row_that_is_cut_short_is_refused(tmp_path):
     with pytest.raises(InputError, match="line 4: the row cannot be read"):
         read(tmp_path, f"{WEATHER};T1;T2", "0;4;0;360;soft;soft", "4;8;0;360;soft;soft", "8;;0;360;hush")
+
+
+@pytest.mark.parametrize("cells", ["05/04/2025,30/09/2025", "4/5/2025,9/30/2025", "5 April 2025,2025/09/30"])
+def test_whole_dates_in_a_spreadsheet_s_spelling(tmp_path, cells):
+    [row] = read(tmp_path, "date_from,date_to,T1", f"{cells},soft")
+    assert (row.date_from, row.date_to) == ("2025-04-05", "2025-09-30")
+
+
+def test_the_order_of_a_whole_date_is_not_guessed(tmp_path):
+    with pytest.raises(InputError, match=r"ambiguous.*2026-04-15"):
+        read(tmp_path, "date_from,date_to,T1", "05/04/2025,06/09/2025,soft")

@@ -336,3 +336,9 @@ def test_places_far_from_the_time_zone(init):
         init(receivers=RECEIVERS.replace("52.01,9.0", "9.0,52.01"))
     _, said = init(turbines=TURBINES.replace("52.0", "-33.0"), receivers=None)
     assert "km from the city of Europe/Berlin" in said
+
+
+def test_octaves_under_a_title_and_with_spaces_in_their_thousands(init):
+    site, _ = init(modes="Annex 2\n\nMode;63;125;250;500;1 000;2 000;4 000;8 000\nopen" + ";95" * 8)
+    kind = site.type_of(site.turbines[0])
+    assert (kind.bands_hz[-4:], kind.modes[0].lwa_db) == ((1000, 2000, 4000, 8000), (104,))

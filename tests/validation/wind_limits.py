@@ -1,8 +1,11 @@
-"""The French class medians, moved to the whole wind speed."""
+"""Limits that follow the wind: the standardised wind, the French allowance, and the moved medians."""
 
 import numpy as np
 
 from model.measurement.speed_levels import moved_medians
+from model.standardised_wind import wind_10m_ms
+from tests.model.rating.test_wind_limits import flat, north
+from tests.support.wind_rules import wind_data
 from tests.validation.cases import Case
 
 # The class, its mean wind and median, and that median at the whole speed.
@@ -21,3 +24,13 @@ def moved():
         Case(f"{median_db} dB at {wind_ms} m/s, moved to {k} m/s", moved_db, ours_db[k], within=0.01)
         for k, wind_ms, median_db, moved_db in CLASSES
     ]
+
+
+def allowed():
+    cases = [Case("8 m/s at 100 m, standardised to 10 m, in m/s", 5.577, wind_10m_ms(8, 100), within=0.001)]
+    for background_db, farm_db in {25: 34.54, 30: 33.35, 32: 31.98, 35: 34.98, 40: 39.98}.items():
+        ours_db = north(wind_data(curves=[flat(background_db)]), 5).allowed_db
+        cases.append(
+            Case(f"the farm's level at night, over {background_db} dB", farm_db, ours_db, within=0.01)
+        )
+    return cases
