@@ -138,13 +138,18 @@ def study(folder, name):
     )
 
 
+def nightly(folder):
+    mwh = replay(folder, yearly_site({"standard": "lsv"}, {"night_limit_db": 45}, False))[0]["energy_mwh"]
+    print(f"each single night held to 45 dB: {mwh['controlled']:.0f} of {mwh['unconstrained']:.0f} MWh")
+
+
 def main():
     if not SCADA.exists():
         print(f"skipped: {SCADA} is absent")
         return
-    for name in sys.argv[1:] or CASES:
+    for name in sys.argv[1:] or [*CASES, "nightly"]:
         with TemporaryDirectory() as folder:
-            study(Path(folder), name)
+            nightly(Path(folder)) if name == "nightly" else study(Path(folder), name)
 
 
 if __name__ == "__main__":
