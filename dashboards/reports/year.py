@@ -51,6 +51,8 @@ class YearView:
                     receiver=self._receiver(level.receiver),
                     limit=_.short_number(level.limit_db),
                 )
+        if any(period.end_s - period.start_s < 364 * DAY_S for period in self.record.periods):
+            yield _("That is the mean of only a part of the year.")
         for budget in fullest(self.standing.budgets) if self.standing else ():
             yield _(
                 "{level}: {used} of the budget at {receiver} is spent; the wind climate expects {expected}.",

@@ -9,9 +9,8 @@ from typing import BinaryIO
 import numpy as np
 
 from controller.decision.budgets import Budgets
-from controller.decision.planning.fallback import fallbacks_of
 from controller.decision.planning.fixed_plans import fixed_plan, plannable_tm, quietest_plan
-from controller.decision.turbines.profile import Profiles
+from controller.studies.replay.enforcing import enforcing
 from controller.studies.replay.night import Night, Played, Player
 from controller.studies.replay.permitted import following
 from controller.studies.replay.preparation import prepared, priced, standing_note
@@ -33,7 +32,6 @@ from model.rating.rated_period import RatedPeriod
 from model.records.audit import summed
 from model.records.recording import Recording
 from model.records.replay import ReplayResult
-from model.section import STOP
 from model.site.mode_table import ModeTable
 from model.site.site import Site
 from model.turbines import UNKNOWN, Turbines
@@ -86,7 +84,12 @@ class Replay:
                     Phrase("The files name no modes, so each turbine is rated in its loudest one.")
                 )
         else:
-            controller = ReplayController(self._enforcing(site), span)
+            replayed, notes = enforcing(self._budgets, self._permit, self._step_s)
+            if share := options.turbulence:
+                notes.append(
+                    Phrase("Synthetic turbulence of {share:.0%} lies over the recorded wind.", share=share)
+                )
+            controller, self._assumptions = ReplayController(replayed, span), self._assumptions + notes
             lead_s = (
                 2 * controller.profiles.exposure_s + site.control.min_dwell_s + 2 * self._permit.average_s
             )
@@ -182,67 +185,6 @@ class Replay:
                 Phrase("No fixed plan holds permit_db, so the quietest modes stand in for one.")
             )
             return quietest_plan(self._budgets, plannable_tm(self._budgets))
-
-    def _enforcing(self, site: Site) -> Site:
-        """The site as it is replayed: enforcing, at the replay's step, with a fallback for each watchdog."""
-        turbines, stated = self._turbines, list(site.turbines)
-        fallbacks = fallbacks_of(self._budgets)
-        for t in fallbacks.assumed:
-            stated[t] = stated[t].model_copy(
-                update={"fallback_mode": turbines.mode_name[t][fallbacks.mode_t[t]]}
-            )
-        if fallbacks.assumed and not site.standard.follows_wind:
-            modes = ", ".join(f"{stated[t].name} {stated[t].fallback_mode}" for t in fallbacks.assumed)
-            self._assumptions.append(
-                Phrase("No fallback_mode is stated, so the suggested ones are assumed: {modes}.", modes=modes)
-            )
-        by_fixed_plan = site.control.policy == "budget" and not site.standard.yearly
-        if Profiles(self._budgets, fallbacks.mode_t).unwatched and by_fixed_plan:
-            self._assumptions.append(
-                Phrase("A turbine without watchdog_s is never louder than in the best fixed plan.")
-            )
-        if site.rules.corrections.use == "raise_only" and not site.standard.follows_wind:
-            self._assumptions.append(
-                Phrase(
-                    "The controller holds expected_db too (corrections.use: raise_only). The fixed plan"
-                    " holds only permit_db, so it can yield more."
-                )
-            )
-        if site.standard.follows_wind:
-            self._assumptions.append(
-                Phrase(
-                    "Only the permitted modes hold these limits. The energies are those of the nights; "
-                    "plan --table gives the loss of a whole year, days included."
-                )
-            )
-        elif site.rules.mode_table:
-            self._assumptions.append(
-                Phrase(
-                    "The site's mode table is a ceiling, so control cannot win against it. To see what it "
-                    "would win in the table's place, take the table out of the site file and give it "
-                    "with --table."
-                )
-            )
-        if self._options.turbulence:
-            self._assumptions.append(
-                Phrase(
-                    "Synthetic turbulence of {share:.0%} lies over the recorded wind.",
-                    share=self._options.turbulence,
-                )
-            )
-        control = site.control.model_copy(update={"operation": "enforce", "cycle_s": self._step_s})
-        return self._stoppable(site).model_copy(update={"control": control, "turbines": tuple(stated)})
-
-    def _stoppable(self, site: Site) -> Site:
-        """A site that only monitors needs no stop code, but its year or its table may need stops."""
-        stops = site.standard.yearly or any(STOP in row.modes.values() for row in self._permit.rows)
-        if site.control.operation == "enforce" or self._turbines.can_stop_t.all() or not stops:
-            return site
-        self._assumptions.append(
-            Phrase("No stop_code is stated. It is assumed that the turbines can be stopped.")
-        )
-        kinds = {name: kind.model_copy(update={"stop_code": -1}) for name, kind in site.turbine_types.items()}
-        return site.model_copy(update={"turbine_types": kinds})
 
     def _periods(self, span: Period) -> tuple[list[list[Period]], list[tuple[CriterionGroup, list[Period]]]]:
         """Those that are played, night by night, and those that are only rated."""

@@ -62,7 +62,7 @@ def test_a_replay_across_new_year_holds_both_parts_and_uses_them_up(rule):
         assert 0 <= (formulas.limit_db_lr - level_db_lr).min() < 0.7
         assert year["levels"][0]["rated_db"] == pytest.approx(level_db_lr[0, 0], abs=0.01)
     assert len(trace) == 2 * 12 * (720 if rule == "lsv" else 1440)
-    assert sum("only part of the year" in line for line in summary["assumptions"]) == 2
+    assert sum("cover only part of the year" in line for line in summary["assumptions"]) == 2
     assert (summary["outcome"], summary["hours_exceeded"]) == ("kept", 0)
 
 

@@ -79,6 +79,13 @@ def test_each_countrys_page_reaches_a_report_without_an_exceedance(tmp_path, pag
     assert (tmp_path / out / "report.html").exists()
 
 
+def test_the_german_audit_reaches_a_report(tmp_path):
+    run(blocks("permit.md", "sh")[0].strip() + " || test $? = 1", tmp_path)
+    assert (
+        "The permitted modes were broken for 90 min" in (tmp_path / "tutorial/audit/report.html").read_text()
+    )
+
+
 def test_the_yaml_examples_load():
     assert parse_site(blocks("site-file.md", "yaml")[0], DOCS / "site.yaml").name == "meadow"
     section = YAML(typ="safe").load(blocks("tables.md", "yaml")[0])["scada_files"]
