@@ -43,7 +43,8 @@ class Planner:
         outlook = Outlook(budgets, profiles, self._forecaster)
         self._policy = Policy(budgets, profiles, outlook, solver)
         self._selector = Selector(budgets, profiles, reserves, self._policy, solver)
-        self._year_policy = YearPolicy(budgets, profiles, self._forecaster, solver)
+        if budgets.criteria.years:
+            self._year_policy = YearPolicy(budgets, profiles, self._forecaster, solver)
         self._recovery = Recovery(budgets, profiles, outlook, solver)
 
     def propose(

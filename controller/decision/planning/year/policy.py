@@ -47,14 +47,14 @@ class Switching(NamedTuple):
 def _alike_up_to_qt(budgets: Budgets) -> Floats:
     """The wind up to which a turbine's running modes give the same power and sound, and that power."""
     turbines, unknown = budgets.turbines, np.array(np.nan)
-    wind_w1t, mode_m1 = (
-        np.arange(0, 30, 0.25)[:, None, None] + 0.0 * turbines.t,
-        np.arange(turbines.stop)[:, None],
-    )
-    energy_wmte = budgets.energy(mode_m1, wind_w1t, unknown, unknown, (np.nan, np.nan), True)
-    values_wmtq = np.concatenate([turbines.power_kw(mode_m1, wind_w1t)[..., None], energy_wmte], axis=3)
-    alike_wmt = np.isclose(values_wmtq, values_wmtq[:, :1]).all(3) | ~turbines.runs_tm[:, :-1].T
-    wind_t = 0.25 * (np.cumprod(alike_wmt.all(1), axis=0).sum(0) - 1)
+    mode_m1, wind_t = np.arange(turbines.stop)[:, None], np.zeros(len(turbines.t))
+    alike_t = np.ones(len(turbines.t), dtype=bool)
+    for wind_ms in np.arange(0, 30, 0.25):
+        each_t = np.full_like(wind_t, wind_ms)
+        energy_mte = budgets.energy(mode_m1, each_t, unknown, unknown, (np.nan, np.nan), True)
+        values_mtq = np.concatenate([turbines.power_kw(mode_m1, each_t)[..., None], energy_mte], axis=2)
+        alike_t &= (np.isclose(values_mtq, values_mtq[0]).all(2) | ~turbines.runs_tm[:, :-1].T).all(0)
+        wind_t[alike_t] = wind_ms
     return np.array([wind_t, turbines.power_kw(0 * turbines.t, wind_t)])
 
 

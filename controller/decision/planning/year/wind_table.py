@@ -1,5 +1,7 @@
 """What each mode gives and costs in each class of wind, by the data sheet."""
 
+from itertools import product
+
 import numpy as np
 
 from controller.decision.budgets import Budgets
@@ -19,11 +21,11 @@ class WindTable:
         mode_m1, unknown = np.arange(turbines.stop + 1)[:, None], np.array(np.nan)
         wind_w1t = _CENTRES_MS[:, None, None] + 0.0 * turbines.t
         power_wmt = turbines.power_kw(mode_m1, wind_w1t)
-        by_yaw = [
-            budgets.energy(mode_m1, wind_w1t, yaw_deg + 0.0 * turbines.t, unknown, (np.nan, np.nan), True)
-            for yaw_deg in _YAWS_DEG
-        ]
-        energy_wmte = np.mean(by_yaw, axis=0) * ~(power_wmt <= turbines.idle_kw_t)[..., None]
+        energy_wmte = np.zeros((*power_wmt.shape, budgets.count))
+        for (w, wind_1t), yaw_deg in product(enumerate(wind_w1t), _YAWS_DEG):
+            yaw_deg_t = yaw_deg + 0.0 * turbines.t
+            energy_wmte[w] += budgets.energy(mode_m1, wind_1t, yaw_deg_t, unknown, (np.nan, np.nan), True)
+        energy_wmte *= ~(power_wmt <= turbines.idle_kw_t)[..., None] / len(_YAWS_DEG)
         self.power_mtw = np.ascontiguousarray(power_wmt.transpose(1, 2, 0))
         self.energy_mtwe = np.ascontiguousarray(energy_wmte.transpose(1, 2, 0, 3))
 
