@@ -6,6 +6,7 @@ import numpy as np
 
 from model.arrays import Floats, Ints
 from model.errors import InputError
+from model.rating.calendars import DAY_S
 from model.records.recording import Recording
 from model.site.site import Site
 from model.wall_clock import wall_clock
@@ -14,7 +15,7 @@ COMMON_WEIBULL = (8.0, 2.0)
 """The scale in m/s and the shape that stand in where nothing is known of a site's wind."""
 
 # A month with less data than this takes the fit of all the data.
-_LEAST_MONTH_S = 10 * 86400.0
+_LEAST_MONTH_S = 10 * DAY_S
 
 
 def stated_weibull_m2(site: Site) -> Floats:

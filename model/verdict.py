@@ -93,7 +93,7 @@ def _verdict(found: Mapping[Cause, bool]) -> Verdict:
 
 
 def judge_years(periods: Sequence[RatedPeriod], audit: Audit) -> Verdict:
-    exceeded = [period for period in periods if any(level.exceeded for level in period.levels)]
+    exceeded = [period for period in periods if period.exceeded]
     return _verdict(
         {
             "over_limit": not all(map(is_assumed, exceeded)),

@@ -7,6 +7,7 @@ from influxdb_client import Point
 
 from connectors.journal.reader import Entry
 from connectors.journal.records import to_ms
+from model.rating.calendars import DAY_S
 from model.rating.rated_period import RatedPeriod
 from model.records.alarm import AlarmEvent
 from model.records.cycle import Cycle, SensorBatch
@@ -61,7 +62,7 @@ def _points(entry: Entry, site: Site) -> Iterator[_Point]:
             shared = _pick(record, "complete", "unseen_s", "wind_factor", "source")
             for budget in record.budgets:
                 fields = _pick(budget, *_BUDGET) | shared
-                fields["days_to_stop"] = budget.stop_s and (budget.stop_s - record.time_s) / 86400
+                fields["days_to_stop"] = budget.stop_s and (budget.stop_s - record.time_s) / DAY_S
                 yield "year_budget", {"receiver": budget.receiver, "kind": budget.kind}, record.time_s, fields
         case Interval():
             yield from _interval(record)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from model.acoustics.farm import FarmAcoustics
-from model.arrays import Floats, Ints
+from model.arrays import Bools, Floats, Ints
 from model.rating.calendars import Period
 from model.rating.criterion import CriterionGroup
 
@@ -63,6 +63,15 @@ class Budgets:
         kinds = self.criteria.enforced_kinds if enforced_only else self.criteria.kinds
         parts = [self.acoustics.energy(kind, mode, wind_ms, yaw_deg, power_kw, *shear) for kind in kinds]
         return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
+
+    @property
+    def rows_at_once(self) -> int:
+        """How many moments to give `energy` in one call, so that its arrays stay small."""
+        return max(2_000_000 // self.loudest_tme[:, 0].size, 1)
+
+    def quietest_t(self, allowed_tm: Bools) -> Ints:
+        """Each turbine's quietest allowed mode, by its loudest sound at all receivers together."""
+        return np.where(allowed_tm, self.loudest_tme[:, :-1].sum(2), np.inf).argmin(1)
 
     def receiver_of(self, entry: int) -> str:
         return self.criteria.receivers[entry % len(self.criteria.receivers)]

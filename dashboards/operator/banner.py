@@ -62,7 +62,7 @@ def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], word
     exceeded = [*(exceeded_at(night) if night else ()), *overspent(status, alarms)]
     where = sentence(f"At {words.receivers(exceeded)}")
     enforcing = status.operation == "enforce"
-    unheld = "" if enforcing else " quietwind only monitors: it commands nothing and guarantees nothing."
+    unheld = _unheld(status)
 
     if status.night and exceeded:
         return Banner("bad", "A limit was exceeded tonight", where + unheld)
@@ -74,9 +74,7 @@ def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], word
         t.name for t in status.turbines if t.above_permitted or (status.night and t.reason == "not_following")
     ]
     if wrong:
-        who = words.turbines(wrong)
-        detail = sentence(f"Not every turbine is in the mode that it should be in: {who}")
-        return Banner("bad", "A turbine is in the wrong mode", detail + unheld)
+        return _wrong_mode(words.turbines(wrong), unheld)
     if not status.night:
         begins = f"The night begins at {words.time(words.site.nights.night_ahead(status.time_s).start_s)}."
         if exceeded:
@@ -89,7 +87,7 @@ def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], word
     if verdict.outcome == "exceeded":
         return Banner("bad", "A permitted mode was exceeded tonight", f"See the night below.{unheld}")
     if all(turbine.stale for turbine in status.turbines):
-        return Banner("warn", "No turbine can be read", f"Every level is assumed.{unheld}")
+        return _unread(unheld)
     doubt = _doubt(status, night, verdict)
     if not enforcing:
         return _monitored(status, alarms, words, doubt, unheld)
@@ -112,7 +110,7 @@ def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], word
 def year_banner(status: Status, year: YearStanding, alarms: Sequence[Alarm], words: Titles) -> Banner:
     """Under a yearly limit no single night is safe or lost."""
     enforcing = status.operation == "enforce"
-    unheld = "" if enforcing else " quietwind only monitors: it commands nothing and guarantees nothing."
+    unheld = _unheld(status)
     if over := words.receivers(each.receiver for each in year.budgets if each.exceeded):
         return Banner("bad", "The year is over a limit", sentence(f"At {over}") + unheld)
     risked = words.receivers(alarm.subject for alarm in alarms if alarm.kind == "limit_at_risk")
@@ -121,10 +119,9 @@ def year_banner(status: Status, year: YearStanding, alarms: Sequence[Alarm], wor
     if wrong := words.turbines(
         t.name for t in status.turbines if t.above_permitted or t.reason == "not_following"
     ):
-        detail = sentence(f"Not every turbine is in the mode that it should be in: {wrong}")
-        return Banner("bad", "A turbine is in the wrong mode", detail + unheld)
+        return _wrong_mode(wrong, unheld)
     if all(turbine.stale for turbine in status.turbines):
-        return Banner("warn", "No turbine can be read", f"Every level is assumed.{unheld}")
+        return _unread(unheld)
     if stops := sorted((each.stop_s, each.receiver) for each in year.budgets if each.stop_s):
         where, when = words.receivers(name for _, name in stops), words.date(stops[0][0])
         detail = f"If the year stays windy, the budget at {where} runs out about {when}."
@@ -146,6 +143,21 @@ def year_banner(status: Status, year: YearStanding, alarms: Sequence[Alarm], wor
         return Banner("warn", "Heading over a limit", doubt + sentence(f"At {ahead}") + unheld)
     headline = "No exceedance found so far"
     return _with_alarms("muted", headline, headline, (doubt + unheld.strip()).strip(), alarms)
+
+
+def _unheld(status: Status) -> str:
+    if status.operation == "enforce":
+        return ""
+    return " quietwind only monitors: it commands nothing and guarantees nothing."
+
+
+def _wrong_mode(who: str, unheld: str) -> Banner:
+    detail = sentence(f"Not every turbine is in the mode that it should be in: {who}")
+    return Banner("bad", "A turbine is in the wrong mode", detail + unheld)
+
+
+def _unread(unheld: str) -> Banner:
+    return Banner("warn", "No turbine can be read", f"Every level is assumed.{unheld}")
 
 
 def _by_the_permit(doubt: str, down: str, alarms: Sequence[Alarm]) -> Banner:

@@ -10,7 +10,7 @@ _SHOWN = YEAR_KINDS | {"year_night": "nights", "year_day": "days"}
 
 
 def year_view(site: Site, standing: YearStanding, night: bool, words: Titles) -> Json:
-    steers = (site.control.operation, site.control.policy) == ("enforce", "budget")
+    steers = site.control.steers_by_budget
     change = standing.wind_factor - 1
     wind = f"{words.percent(abs(change), 0)} {'more' if change > 0 else 'less'} wind than the climate says"
     kinds = [budget.kind for budget in standing.budgets]

@@ -29,7 +29,7 @@ class Summary:
 
     @property
     def exceeded(self) -> int:
-        return sum(any(level.exceeded for level in period.levels) for period in self.periods)
+        return sum(period.exceeded for period in self.periods)
 
     def lines(self, site: Site) -> Iterator[str]:
         titles = {receiver.name: receiver.title for receiver in site.receivers}

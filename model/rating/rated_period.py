@@ -37,3 +37,7 @@ class RatedPeriod:
     direction_deg: float | None = None
     source: str | None = None
     """The files that it was imported from; None if the service recorded it."""
+
+    @property
+    def exceeded(self) -> bool:
+        return any(level.exceeded for level in self.levels)

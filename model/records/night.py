@@ -53,7 +53,7 @@ class Night:
 
     @cached_property
     def exceeded(self) -> tuple[RatedPeriod, ...]:
-        return tuple(period for period in self.periods if any(level.exceeded for level in period.levels))
+        return tuple(period for period in self.periods if period.exceeded)
 
     @cached_property
     def loudest(self) -> Mapping[str, Loudest]:

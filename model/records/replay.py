@@ -56,7 +56,7 @@ class ReplayResult:
 
     @property
     def hours_exceeded(self) -> int:
-        return sum(any(level.exceeded for level in period.levels) for period in self.periods)
+        return sum(period.exceeded for period in self.periods)
 
     @property
     def compared_with(self) -> str:

@@ -38,6 +38,11 @@ class Control(Section):
     change_cost_s: NonNegative = 1
     """A mode change must win the energy of this many seconds at rated power."""
 
+    @property
+    def steers_by_budget(self) -> bool:
+        """Whether quietwind chooses the modes by the limits, and commands them."""
+        return (self.operation, self.policy) == ("enforce", "budget")
+
     @model_validator(mode="after")
     def _outlasts_a_cycle(self) -> Self:
         for key in ("stale_after_s", "watchdog_s"):

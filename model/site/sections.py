@@ -91,7 +91,7 @@ class Sections(Named):
     @property
     def goes_by_the_sum(self) -> bool:
         """A farm that follows a mode table is turned down as the wind rises, which the sum cannot know."""
-        by_budget = (self.control.operation, self.control.policy) == ("enforce", "budget")
+        by_budget = self.control.steers_by_budget
         return not self.standard.follows_wind and (self.rules.mode_table is None or by_budget)
 
     def type_of(self, turbine: Source) -> TurbineType:

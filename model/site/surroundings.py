@@ -1,4 +1,4 @@
-"""The `terrain`, `neighbours` and `masts` sections, and the checks that span the acoustic sections."""
+"""The `terrain`, `neighbours` and `masts` sections."""
 
 from typing import Self
 

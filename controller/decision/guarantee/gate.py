@@ -116,8 +116,7 @@ class Gate:
         quieter_tm = self._profiles.no_louder_tmm[self._t, safest_t] & bounds.ceiling.permitted_tm
         quieter_tm &= turbines.runs_tm
         quieter_tm[self._t, safest_t] = True
-        quietest_t = np.where(quieter_tm, self._budgets.loudest_tme[:, :-1].sum(2), np.inf).argmin(1)
-        return np.where(turbines.can_stop_t, turbines.stop, quietest_t)
+        return np.where(turbines.can_stop_t, turbines.stop, self._budgets.quietest_t(quieter_tm))
 
     def _balances(
         self, ledger: Ledger, since_samples: Correction | None, with_unknown: bool

@@ -9,7 +9,6 @@ from controller.decision.guarantee.safe_fallback import refusal_of
 from controller.decision.planning.fixed_plans import (
     fixed_plan,
     plannable_tm,
-    quietest_plan,
     suggested_fallback,
     uncommanded_mode,
     weibull_power_tm,
@@ -76,4 +75,4 @@ def _completed(budgets: Budgets, stated_t: Ints, with_reserve: bool) -> Ints:
         if budgets.site.control.operation == "enforce":
             raise
     # A monitor is most needed where the limits cannot be held, so it advises the quietest modes.
-    return quietest_plan(budgets, allowed_tm)
+    return budgets.quietest_t(allowed_tm)

@@ -9,12 +9,11 @@ from controller.decision.planning.optimiser import Choice, best_modes
 from controller.decision.turbines.ceiling import night_ceiling
 from controller.decision.turbines.timing import exposure_s
 from model.arrays import Bools, Floats, Ints, to_db, to_energy
+from model.climate import COMMON_WEIBULL
 from model.errors import SiteError
 from model.site.links import is_read_only
 from model.turbines import Turbines
 
-WEIBULL_SHAPE = 2.0
-WEIBULL_SCALE_MS = 8.0
 # What a suggested fallback leaves free. Only this reserve lets a windy half hour come before the quiet one.
 _FALLBACK_RESERVE_DB = (1.5, 0.0)
 _GAP = 1e-6
@@ -43,8 +42,9 @@ def plannable_tm(budgets: Budgets) -> Bools:
 def weibull_power_tm(turbines: Turbines) -> Floats:
     """Each mode's mean power in a common wind climate."""
     wind_w = np.arange(0.25, 30, 0.5)
-    ratio_w = wind_w / WEIBULL_SCALE_MS
-    weight_w = ratio_w ** (WEIBULL_SHAPE - 1) * np.exp(-(ratio_w**WEIBULL_SHAPE))
+    scale_ms, shape = COMMON_WEIBULL
+    ratio_w = wind_w / scale_ms
+    weight_w = ratio_w ** (shape - 1) * np.exp(-(ratio_w**shape))
     power_mtw = turbines.power_kw(np.arange(turbines.stop + 1)[:, None], wind_w[:, None, None]).transpose(
         1, 2, 0
     )
@@ -66,10 +66,6 @@ def fixed_plan(budgets: Budgets, value_tm: Floats, allowed_tm: Bools | None = No
             "Add a quieter mode or a stop_code to the turbine type, or correct the limit.",
         )
     return mode_t
-
-
-def quietest_plan(budgets: Budgets, allowed_tm: Bools) -> Ints:
-    return np.where(allowed_tm, budgets.loudest_tme[:, :-1].sum(2), np.inf).argmin(1)
 
 
 def suggested_fallback(budgets: Budgets, value_tm: Floats, allowed_tm: Bools | None = None) -> Ints:

@@ -20,6 +20,7 @@ from controller.service.importing.rows import RecordedRows
 from controller.service.setup import require_name
 from controller.studies.report.gather import intervals
 from model.errors import InputError
+from model.rating.calendars import DAY_S
 from model.rating.rated_period import RatedPeriod
 from model.records.action import Note, SiteVersion
 from model.records.alarm import AlarmEvent
@@ -27,8 +28,6 @@ from model.records.averaging import Averager
 from model.records.cycle import Cycle
 from model.records.imported import ImportedFile, source_of
 from model.records.year import YearStanding
-
-_DAY_S = 86_400
 
 
 def import_into(
@@ -76,8 +75,8 @@ class _Importer:
         ledger, records = self._resume(start_s)
         records.append(replace(version, time_s=start_s))
         earliest_s = min(account.period.start_s for account in ledger.accounts)
-        parts = list(self._reader.records(ImportedFile, earliest_s - _DAY_S))
-        for _, members in groupby(new, lambda n: time_s_n[n] // _DAY_S):
+        parts = list(self._reader.records(ImportedFile, earliest_s - DAY_S))
+        for _, members in groupby(new, lambda n: time_s_n[n] // DAY_S):
             day = list(members)
             span = float(time_s_n[day[0]]), float(time_s_n[day[-1]]) + self._rows.recording.interval_s
             todays = [
@@ -103,7 +102,7 @@ class _Importer:
         records: list[Record] = []
         if "recorded_s" not in saved:
             # The ten minutes in which the service stopped.
-            stored = list(self._reader.intervals(self._recorded_s - _DAY_S))
+            stored = list(self._reader.intervals(self._recorded_s - DAY_S))
             latest = intervals(self._reader, self._rows.site, self._recorded_s, self._recorded_s + 1)
             records += [interval for interval in latest if interval not in stored]
         ledger, cut_short = restore_ledger(self._rows.budgets, books, self._state)

@@ -40,7 +40,7 @@ class Outcome:
         for record in records:
             if isinstance(record, RatedPeriod) and record.kind != "day":
                 self.hours_rated += 1
-                self.hours_exceeded += any(level.exceeded for level in record.levels)
+                self.hours_exceeded += record.exceeded
             elif isinstance(record, Interval) and record.source is not None:
                 self.above_permitted_s += sum(turbine.above_permitted_s for turbine in record.turbines)
 

@@ -28,7 +28,6 @@ from model.site.site import Site
 from model.turbines import UNKNOWN
 
 _SIGNALS = ("wind_ms", "power_kw", "yaw_deg", "rotor_rpm", "wind_sd_ms", "temperature_c")
-_CELLS_AT_ONCE = 2_000_000
 
 
 class Row(NamedTuple):
@@ -75,7 +74,7 @@ class RecordedRows:
         return range(first, np.searchsorted(self.time_s_n, end_s - self.recording.interval_s, "right"))
 
     def heard(self, rows: range) -> Iterator[Row]:
-        size = max(_CELLS_AT_ONCE // self.budgets.loudest_tme[:, 0].size, 1)
+        size = self.budgets.rows_at_once
         for first in rows[::size]:
             yield from self._heard(slice(first, min(first + size, rows.stop)))
 

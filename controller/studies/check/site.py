@@ -83,10 +83,7 @@ def _rule_warnings(site: Site) -> Iterator[str]:
         yield "corrections.use: full can lower the enforced level, which needs the authority's consent."
     if site.standard.follows_wind and site.rules.mode_table is None:
         yield "Only a mode table holds limits that follow the wind. `quietwind plan --table` makes one."
-    elif (site.control.operation, site.control.policy) == (
-        "enforce",
-        "budget",
-    ) and not site.standard.follows_wind:
+    elif site.control.steers_by_budget and not site.standard.follows_wind:
         yield "Modes that change during the night need the permit's cover; `policy: permit` keeps them fixed."
 
 

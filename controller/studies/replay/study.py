@@ -9,7 +9,7 @@ from typing import BinaryIO
 import numpy as np
 
 from controller.decision.budgets import Budgets
-from controller.decision.planning.fixed_plans import fixed_plan, plannable_tm, quietest_plan
+from controller.decision.planning.fixed_plans import fixed_plan, plannable_tm
 from controller.studies.replay.enforcing import enforcing
 from controller.studies.replay.night import Night, Played, Player
 from controller.studies.replay.permitted import following
@@ -184,7 +184,7 @@ class Replay:
             self._assumptions.append(
                 Phrase("No fixed plan holds permit_db, so the quietest modes stand in for one.")
             )
-            return quietest_plan(self._budgets, plannable_tm(self._budgets))
+            return self._budgets.quietest_t(plannable_tm(self._budgets))
 
     def _periods(self, span: Period) -> tuple[list[list[Period]], list[tuple[CriterionGroup, list[Period]]]]:
         """Those that are played, night by night, and those that are only rated."""
@@ -254,7 +254,7 @@ class Replay:
         standard = self._budgets.site.standard
         periods = [period for night in nights for period in night.table_periods]
         if not standard.follows_wind:
-            return sum(any(level.exceeded for level in period.levels) for period in periods)
+            return sum(period.exceeded for period in periods)
         classes = standard.classes([*periods, *self._rate_days(table)])
         return sum(each.finding == "exceeded" for each in classes)
 

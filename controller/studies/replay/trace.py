@@ -73,7 +73,7 @@ def trace_of(steps: Steps, mode_nt: Ints, commanded_nt: Ints, power_itm: Floats 
 
 def energies(budgets: Budgets, trace: Trace, enforced_only: bool = False) -> Iterator[tuple[slice, Floats]]:
     """Some runs at a time, with each turbine's energy in them."""
-    steps, batch = trace.steps, max(2_000_000 // budgets.loudest_tme[:, 0].size, 1)
+    steps, batch = trace.steps, budgets.rows_at_once
     mode_jt, wind_jt = _sounding(budgets.turbines, trace)
     for first in range(0, len(mode_jt), batch):
         j = slice(first, first + batch)

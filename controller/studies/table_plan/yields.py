@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from controller.decision.planning.fixed_plans import WEIBULL_SCALE_MS, WEIBULL_SHAPE
 from model.arrays import Floats, Ints
+from model.climate import COMMON_WEIBULL
 from model.permit.permit import Permit, running_mode
 from model.records.recording import Recording
 from model.turbines import Turbines
@@ -19,7 +19,8 @@ def weibull_year(turbines: Turbines) -> Recording:
     # Steps by two irrational shares spread evenly, and unlike random draws they leave no clumps.
     share_n, turn_n = ((0.5 + n * step) % 1 for step in (0.7548776662466927, 0.5698402909980532))
     ones_t = np.ones(len(turbines.t))
-    wind_nt = np.outer(WEIBULL_SCALE_MS * (-np.log1p(-share_n)) ** (1 / WEIBULL_SHAPE), ones_t)
+    scale_ms, shape = COMMON_WEIBULL
+    wind_nt = np.outer(scale_ms * (-np.log1p(-share_n)) ** (1 / shape), ones_t)
     start_s = datetime.now(UTC).replace(day=1, hour=0, minute=0, second=0, microsecond=0).timestamp()
     power_nt = turbines.power_kw(np.zeros_like(turbines.t), wind_nt)
     return Recording(start_s, 600, wind_nt, power_nt, np.outer(360 * turn_n, ones_t))

@@ -73,10 +73,10 @@ class Appraiser:
         self._table = table = WindTable(budgets)
         self._learner, self._pricing = Learner(budgets, table), Pricing(table)
         control = budgets.site.control
-        self._steers = (control.operation, control.policy) == ("enforce", "budget")
+        self._steers = control.steers_by_budget
         self._repair_s = control.repair_days * DAY_S
         running_tm = table.allowed_ntm[1] & budgets.turbines.runs_tm
-        quietest_t = np.where(running_tm, budgets.loudest_tme[:, :-1].sum(2), np.inf).argmin(1)
+        quietest_t = budgets.quietest_t(running_tm)
         self._quietest_we = table.energy_mtwe[quietest_t, budgets.turbines.t][running_tm.any(1)].sum(0)
 
     def advance(

@@ -62,10 +62,9 @@ class YearPolicy:
     def __init__(self, budgets: Budgets, profiles: Profiles, forecaster: Forecaster, solver: Solver) -> None:
         turbines, control = budgets.turbines, budgets.site.control
         self._profiles, self._forecaster, self._solver = profiles, forecaster, solver
-        self._t, self._dwell_s = turbines.t, control.min_dwell_s
+        self._budgets, self._t, self._dwell_s = budgets, turbines.t, control.min_dwell_s
         self._stop_tm = (np.arange(turbines.stop + 1) == turbines.stop) & turbines.can_stop_t[:, None]
         self._change_cost_t = _CHANGE_COST_TIMES * control.change_cost_s * turbines.rated_kw_t + 1e-6
-        self._loudness_tm = budgets.loudest_tme[:, :-1].sum(2)
         self._runs_tm, self._alike_qt = turbines.runs_tm, _alike_up_to_qt(budgets)
 
     def plan(self, case: Situation, appraisal: Appraisal, last: Switching | None) -> tuple[Plan, Switching]:
@@ -89,7 +88,7 @@ class YearPolicy:
         stop_tm = self._stop_tm & may_stop
         allowed_tm = case.allowed_tm(self._profiles, self._dwell_s, stop_tm)
         if earns <= 0:
-            quietest_t = np.where(allowed_tm, self._loudness_tm, np.inf).argmin(1)
+            quietest_t = self._budgets.quietest_t(allowed_tm)
             allowed_tm &= down_t[:, None] | (np.arange(allowed_tm.shape[1]) == quietest_t[:, None])
         now = self._switching(case, worth_tm - worth_tm[t, commanded_t][:, None], last)
         cost_t1 = (self._change_cost_t * 2 ** np.clip(now.debt_t / _DOUBLES_AFTER, 0, 20))[:, None]
