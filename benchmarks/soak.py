@@ -2,8 +2,8 @@
 
     python -m benchmarks.soak [--nights 1000] [--first 0] [--processes N]
 
-Exits with 1 if, while the guarantee's conditions held, an hour was exceeded, a turbine was stopped or a
-complete record was too low; or if a turbine that was held in stop was told to run.
+Exits with 1 if, while the guarantee's conditions held, an hour was exceeded, a complete record was too low or
+a turbine was stopped though all modes were readable; or if one that was held in stop was told to run.
 """
 
 import argparse
@@ -59,7 +59,7 @@ def report(outcomes: list[Outcome]) -> bool:
         for hour, otherwise in zip(each.hours, each.without_stops, strict=False)
         if hour.stopped
     ]
-    needless = [seed for seed, hour, _ in stops if not hour.broken_by]
+    needless = [seed for seed, hour, _ in stops if not (hour.broken_by or hour.unreadable)]
 
     def line(text: str, seeds: list[int], shown: bool = False) -> None:
         print(f"{text:62}{len(seeds):6}", *(["  seeds", *sorted(set(seeds))[:12]] if shown and seeds else []))
@@ -71,7 +71,8 @@ def report(outcomes: list[Outcome]) -> bool:
     )
     line("hours in which the guarantee's conditions held", [seed for seed, _ in held])
     line("  exceeded", [seed for seed, _ in breaches], True)
-    line("  with a stop", needless, True)
+    line("  with a stop, after a mode was unreadable", [s for s, h in held if h.stopped and h.unreadable], True)
+    line("  with any other stop", needless, True)
     line("  recorded as exceeded", [seed for seed, hour in held if hour.recorded], True)
     too_low = [seed for seed, hour in held if hour.shortfall_db > 0.1]
     line("  recorded as complete", [seed for seed, hour in held if hour.shortfall_db > -math.inf])

@@ -51,6 +51,8 @@ class Hour(NamedTuple):
     """Whether any alarm was."""
     stopped: bool
     """Whether quietwind stopped a turbine that nobody held in stop."""
+    unreadable: bool
+    """Whether a mode could not be read for a time, which then counts as the loudest."""
     shortfall_db: float
     """By how much the record was under the truth, at the worst receiver. Nothing if it is not complete."""
 
@@ -215,6 +217,7 @@ class Night:
             alarmed=bool(alarms & {"limit_exceeded", "limit_at_risk"}),
             cause_alarmed=bool(alarms),
             stopped=any(start_s <= time_s < end_s for time_s in self.stops_s),
+            unreadable="unknown_mode" in alarms,
             shortfall_db=shortfall_db,
         )
 

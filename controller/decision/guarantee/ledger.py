@@ -1,5 +1,6 @@
 """Keeps an account of what each criterion has been given, and rates each period as it ends."""
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -129,9 +130,15 @@ class Bookkeeper:
         return Ledger(ledger.time_s, tuple(accounts))
 
     def abandon(self, account: Account, time_s: float) -> tuple[RatedPeriod, ...]:
-        """Rate the part of a period that was booked, when the rest will not follow."""
-        part = account._replace(period=Period(account.period.start_s, time_s), complete=False)
-        return (self._rate(part),) if account.gone_s(time_s) else ()
+        """Rate the part of a period that was booked, when the rest will not follow.
+
+        A limit concerns the whole period, so the part is exceeded only if silence could not have saved that.
+        """
+        if not account.gone_s(time_s):
+            return ()
+        part = self._rate(account._replace(period=Period(account.period.start_s, time_s), complete=False))
+        pairs = zip(part.levels, self._rate(account).levels, strict=True)
+        return (replace(part, levels=tuple(replace(own, exceeded=whole.exceeded) for own, whole in pairs)),)
 
     def set_back(self, ledger: Ledger, time_s: float) -> tuple[Ledger, tuple[RatedPeriod, ...]]:
         """Go on from an earlier time. A period keeps its mean level, or is abandoned if it is left."""

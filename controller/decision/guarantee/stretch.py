@@ -13,6 +13,9 @@ from model.arrays import Floats
 from model.farm_wind import wind_terms
 from model.turbines import UNKNOWN
 
+# Cycles this far apart miss gusts, so over this range the record goes from the mean to the louder sample.
+_GUSTS_UNSEEN_S = (30.0, 150.0)
+
 
 class Correction(NamedTuple):
     """Energy per second that each turbine is charged on top, from its last sample to the last cycle."""
@@ -27,7 +30,7 @@ class Stretch(NamedTuple):
     charged_e: Floats | float
     """For the guarantee: of two samples the louder one counts."""
     heard_e: Floats | float
-    """For the record: their mean counts."""
+    """For the record: their mean counts, unless they lie far apart."""
     unseen: Sequence[tuple[int, list[tuple[int, float]]]] = ()
     """The other turbines, each with the modes that it may have been in."""
     assumed: bool = False
@@ -63,9 +66,12 @@ class Meter:
         read_t = np.ones(len(states))
         read_t[unseen] = 0
         lost_t = (1 - read_t) * before.ages.age_s_t
+        louder_e = read_t @ np.maximum(before.energy_te, seen.energy_te)
+        mean_e = read_t @ (before.energy_te + seen.energy_te) / 2
+        lean = np.interp(seen.snapshot.time_s - before.snapshot.time_s, _GUSTS_UNSEEN_S, (0, 1))
         return Stretch(
-            charged_e=read_t @ np.maximum(before.energy_te, seen.energy_te),
-            heard_e=read_t @ (before.energy_te + seen.energy_te) / 2,
+            charged_e=louder_e,
+            heard_e=mean_e + lean * (louder_e - mean_e),
             unseen=possible,
             assumed=bool(unseen) or seen.assumed,
             steered=steered,

@@ -373,6 +373,32 @@ def test_a_clock_that_is_set_back_stops_nothing_and_marks_the_period():
     assert not period.levels[0].exceeded
 
 
+@pytest.mark.parametrize(("until", "exceeded"), [("2025-03-04 22:10", False), ("2025-03-04 22:50", True)])
+def test_an_abandoned_part_is_exceeded_only_if_its_whole_period_was_lost(until, exceeded):
+    # At about 3 dB too much, the hour's budget lasts for half an hour.
+    rig = Rig(site(control={"operation": "monitor"}), EVE)
+    for turbine in rig.turbines:
+        turbine.deaf = True
+    rig.run(until).now_s -= 86400
+    (part,) = rig.run(rig.now_s + 1).periods
+    assert (part.start_s, part.complete, part.exceeded) == (at(TEN), False, exceeded)
+    assert max(level.rated_db for level in part.levels) > 42
+
+
+@pytest.mark.parametrize(("cycle_s", "louder_share"), [(30, 0.5), (60, 0.625), (180, 1)])
+def test_the_record_leans_to_the_louder_of_two_samples_that_lie_far_apart(cycle_s, louder_share):
+    timing = {"operation": "monitor", "cycle_s": cycle_s, "stale_after_s": 400, "watchdog_s": 400}
+    rig = Rig(site(control=timing), "2025-03-04 21:48")
+    for turbine in rig.turbines:
+        turbine.deaf = True
+    rig.run("2025-03-04 23:01", wind=lambda rig, t: 14.0 if rig.now_s // cycle_s % 2 else 5.0)
+    loud, quiet = (rig.energy(at(TEN) + n * cycle_s, cycle_s) for n in (0, 1))
+    loud, quiet = (loud, quiet) if loud.max() > quiet.max() else (quiet, loud)
+    assert [level.rated_db for level in rig.periods[0].levels] == pytest.approx(
+        rig.formulas.rated_db(louder_share * loud + (1 - louder_share) * quiet), abs=0.02
+    )
+
+
 def test_an_unreadable_mode_stops_nobody_and_is_not_written_over():
     rig = Rig(site(), EVE).run("2025-03-04 22:57")
     turbine = rig.turbines[0]
