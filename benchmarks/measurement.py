@@ -48,12 +48,14 @@ def recovery_errors_db(acoustics, year, days, background, runs):
 
 
 def classes(acoustics, year, runs=40):
-    for standard, days in product(("france", "etsu"), (30, 90)):
-        errors_db, samples = class_errors_db(acoustics.site, year, standard, days, runs)
+    for standard, scatter_db in product(("france", "etsu"), (0, 0.5, 1.5)):
+        errors_db, samples = np.hstack(
+            [class_errors_db(acoustics.site, year, standard, days, runs, scatter_db) for days in (30, 90)]
+        )
         for name, chosen in (("under 100", samples < 100), ("100 or more", samples >= 100)):
             own_db = errors_db[chosen]
             print(
-                f"{standard}, {days} days, classes with {name} samples: {np.sum(abs(own_db) <= 0.5)} of "
+                f"{standard}, scatter {scatter_db} dB, {name} samples: {np.sum(abs(own_db) <= 0.5)} of "
                 f"{len(own_db)} within 0.5 dB; mean error {own_db.mean():+.2f}, "
                 f"RMS {np.sqrt(np.mean(own_db**2)):.2f}, worst {abs(own_db).max():.2f} dB"
             )

@@ -45,7 +45,7 @@ def surveyed(site, recording, log, **selection):
     return survey(acoustics, 0, heard, log, Selection(**selection), dropped_s, [])
 
 
-def class_errors_db(site, year, standard, days, runs):
+def class_errors_db(site, year, standard, days, runs, scatter_db=1.5):
     """Of each night class with a figure: the error of its emergence or farm's LA90, and its samples."""
     data = site.model_dump(by_alias=True, exclude_unset=True)
     place = {key: data["receivers"][0][key] for key in ("name", "x", "y", "ground_m")}
@@ -55,7 +55,7 @@ def class_errors_db(site, year, standard, days, runs):
         rng = np.random.default_rng(seed)
         recording = with_stops(days_from(year, rng.integers(0, 366 - days), days), rng, 0.25)
         loudest_db = rng.uniform(36, 44)
-        log = planted_log(site, recording, rng, loudest_db)
+        log = planted_log(site, recording, rng, loudest_db, scatter_db)
         for one in surveyed(site, recording, log, period="night").situations[0].classes:
             error_db = one.farm_db - farm_db(one.wind_ms, loudest_db)
             if standard == "france":

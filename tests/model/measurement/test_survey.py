@@ -64,6 +64,10 @@ def test_what_is_planted_in_the_real_wind_is_found(haute_borne_path, scada_2014_
         errors_db, samples = class_errors_db(site, year, standard, days=90, runs=1)
         assert np.count_nonzero(samples >= 100) >= 3
         assert abs(errors_db[samples >= 100]).max() <= 0.5
+        # Without scatter, chance plays no part, and the rule's least number of samples is enough.
+        errors_db, samples = class_errors_db(site, year, standard, days=30, runs=20, scatter_db=0)
+        assert samples.min() < 15
+        assert abs(errors_db).max() <= 0.5
 
 
 def test_by_day_the_same_farm_is_allowed(recording, rng):
