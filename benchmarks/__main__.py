@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 NAMES = (
-    "levels", "decision", "replay", "corrections", "permit", "year", "wind_table", "france",
+    "levels", "decision", "replay", "corrections", "permit", "year", "hostile_years", "wind_table", "france",
     "tables", "oversize", "importing", "reports", "measurement", "audio",
     "live", "opcua", "fleet", "endurance", "soak", "stops",
 )  # fmt: skip

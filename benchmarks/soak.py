@@ -71,7 +71,9 @@ def report(outcomes: list[Outcome]) -> bool:
     )
     line("hours in which the guarantee's conditions held", [seed for seed, _ in held])
     line("  exceeded", [seed for seed, _ in breaches], True)
-    line("  with a stop, after a mode was unreadable", [s for s, h in held if h.stopped and h.unreadable], True)
+    line(
+        "  with a stop, after a mode was unreadable", [s for s, h in held if h.stopped and h.unreadable], True
+    )
     line("  with any other stop", needless, True)
     line("  recorded as exceeded", [seed for seed, hour in held if hour.recorded], True)
     too_low = [seed for seed, hour in held if hour.shortfall_db > 0.1]

@@ -10,6 +10,7 @@ from model.records.action import Alarm
 from model.records.evidence import Evidence
 from model.records.status import ReceiverStatus, Status
 from model.records.year import YearStanding
+from model.site.links import unstoppable
 from model.site.site import Site
 from model.verdict import Verdict, judge, judge_journal
 
@@ -115,7 +116,8 @@ def year_banner(status: Status, year: YearStanding, alarms: Sequence[Alarm], wor
         return Banner("bad", "The year is over a limit", sentence(f"At {over}") + unheld)
     risked = words.receivers(alarm.subject for alarm in alarms if alarm.kind == "limit_at_risk")
     if enforcing and risked:
-        return Banner("bad", "The year's budget is used up", sentence(f"Turbines must stand for {risked}"))
+        detail = sentence(f"Turbines must stand for {risked}") + " If quietwind fails, watchdogs start them."
+        return Banner("bad", "The year's budget is used up", detail)
     if wrong := words.turbines(
         t.name for t in status.turbines if t.above_permitted or t.reason == "not_following"
     ):
@@ -129,8 +131,8 @@ def year_banner(status: Status, year: YearStanding, alarms: Sequence[Alarm], wor
     doubt = "" if year.complete else "Part of the year was not seen, so compliance is not shown for it. "
     site = words.site
     if enforcing and site.control.policy == "budget":
-        if any(site.type_of(turbine).stop_code is None for turbine in site.turbines):
-            doubt += "Without a stop_code, a very windy rest of the year is not covered. "
+        if who := words.turbines(unstoppable(site)):
+            doubt += f"quietwind cannot stop {who}, so a very windy rest of the year is not covered. "
             headline = "No exceedance found so far"
         else:
             headline = "Safe from now on" if doubt else "The year is safe"

@@ -15,6 +15,15 @@ def is_read_only(site: Site, turbine: int) -> bool:
     return link.read_only or not any(name in site.signal_maps[link.map].signals for name in COMMANDS)
 
 
+def unstoppable(site: Site) -> list[str]:
+    """The turbines that lack a stop code or a command. A yearly limit is guaranteed only without any."""
+    return [
+        turbine.name
+        for t, turbine in enumerate(site.turbines)
+        if site.type_of(turbine).stop_code is None or is_read_only(site, t)
+    ]
+
+
 def heartbeat_groups(site: Site) -> list[tuple[int, ...]]:
     """The sets of two or more turbines that listen to one heartbeat."""
     groups = by_heartbeat(devices_of(site))

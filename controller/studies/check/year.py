@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from controller.decision.budgets import Budgets
 from controller.decision.guarantee.reserve import outage_share_e
 from controller.decision.turbines.profile import Profiles
@@ -11,11 +9,11 @@ from controller.studies.check.guarantee import CONDITIONS
 from controller.studies.check.listing import listed
 from model.climate import COMMON_WEIBULL
 from model.records.year import YEAR_KINDS
-from model.site.links import is_read_only
+from model.site.links import unstoppable
 
 
 def is_covered(budgets: Budgets) -> bool:
-    return budgets.site.control.policy == "budget" and not _unstoppable(budgets)
+    return budgets.site.control.policy == "budget" and not unstoppable(budgets.site)
 
 
 def promises(budgets: Budgets, profiles: Profiles) -> Iterator[str]:
@@ -34,14 +32,17 @@ def promises(budgets: Budgets, profiles: Profiles) -> Iterator[str]:
         f"{share_e.max():.1%} of the budget at {budgets.receiver_of(int(share_e.argmax()))} is kept back "
         "for an outage."
     )
-    yield "Not guaranteed: that the real level is the calculated one."
+    yield (
+        "Not guaranteed: a further outage once that reserve is spent, since the watchdogs then start the "
+        "stopped turbines; and that the real level is the calculated one."
+    )
 
 
 def warnings(budgets: Budgets) -> Iterator[str]:
     site = budgets.site
     if not site.standard.yearly:
         return
-    if site.control.policy == "budget" and (names := _unstoppable(budgets)):
+    if site.control.policy == "budget" and (names := unstoppable(site)):
         yield (
             f"quietwind cannot stop {listed(names)}: a stop_code or a command is lacking. Not covered: a "
             "year whose rest is so windy that the quietest modes use up the budget. The alarm stop_ahead "
@@ -52,9 +53,3 @@ def warnings(budgets: Budgets) -> Iterator[str]:
             f"rules.wind_climate is not set, so the year is planned for weibull: {list(COMMON_WEIBULL)} "
             "until the wind is learnt. `quietwind plan SITE FILE...` fits one to SCADA files."
         )
-
-
-def _unstoppable(budgets: Budgets) -> list[str]:
-    turbines = budgets.turbines
-    read_only_t = np.array([is_read_only(budgets.site, t) for t in turbines.t.tolist()])
-    return [turbines.names[t] for t in np.flatnonzero(read_only_t | ~turbines.can_stop_t)]

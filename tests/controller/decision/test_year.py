@@ -1,91 +1,25 @@
-"""Hostile years. The turbines do no more than the guarantee asks; the truth is rated from the formulas."""
-
-import json
+"""Hostile years. The truth is rated from the formulas."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from controller.decision.step import Controller
 from model.errors import SiteError
-from model.records.snapshot import Reading, Snapshot
 from model.site.site import Site
-from tests.controller.decision.rig import Turbine, at
-from tests.support.sites import site_data
+from tests.controller.decision.rig import at
+from tests.controller.decision.year_rig import CYCLE_S, DAY_S, RULES, Farm, hostile_year, yearly
 from tests.support.yearly import YearFormulas
 
-CYCLE_S, DAY_S = 600, 86400
-RULES = {
-    "lsv": ({"standard": "lsv", "period": "year"}, {"night_limit_db": 45}),
-    "netherlands": ({"standard": "netherlands"}, {"lden_limit_db": 42, "lnight_limit_db": 36}),
-}
 
-
-def yearly(rule, weibull=(7, 2), fallback="hush", repair_days=2, lower_db=0):
-    rules, limits = RULES[rule]
-    timing = {"cycle_s": CYCLE_S, "stale_after_s": 1200, "watchdog_s": 1200, "switch_s": 600}
-    data = site_data(
-        rules=rules | {"wind_climate": {"weibull": list(weibull)}},
-        control=timing | {"repair_days": repair_days},
-    )
-    for receiver in data["receivers"]:
-        del receiver["area"]
-        receiver.update({key: limit_db - lower_db for key, limit_db in limits.items()})
-    for turbine in data["turbines"]:
-        turbine["fallback_mode"] = fallback
-    return data
-
-
-class Farm:
-    """It starts in mid-year, so the time before counts as exactly at the limit and the rest has no slack."""
-
-    def __init__(self, data, start):
-        self.data, self.now_s = data, at(start)
-        self.controller = Controller(Site.model_validate(data))
-        self.state = self.controller.start()
-        self.turbines = [Turbine(data, entry) for entry in data["turbines"]]
-        self.rows, self.periods, self.alarms = [], [], []
-
-    def run(self, until, wind, alive=True):
-        end_s = at(until) if isinstance(until, str) else until
-        while self.now_s < end_s:
-            readings = []
-            for turbine in self.turbines:
-                turbine.tick(self.now_s)
-                signals = turbine.signals(wind(self.now_s) if callable(wind) else wind, 0.0)
-                readings.append(Reading(self.now_s, *signals))
-                self.rows.append((self.now_s, turbine.name, *signals[:3]))
-            if alive:
-                self.state, decision = self.controller.step(self.state, Snapshot(self.now_s, tuple(readings)))
-                self.periods += [period for period in decision.periods if period.kind not in ("night", "day")]
-                self.alarms += decision.alarms
-                for order in decision.orders:
-                    next(each for each in self.turbines if each.name == order.turbine).take(order, self.now_s)
-            self.now_s += CYCLE_S
-        return self
-
-    def restart(self, data=None):
-        saved = json.loads(json.dumps(self.controller.save(self.state), allow_nan=False))
-        self.controller = Controller(Site.model_validate(data or self.data))
-        self.state = self.controller.restore(saved)
-        return self
-
-    @property
-    def trace(self):
-        trace = pd.DataFrame(self.rows, columns=["time", "turbine", "mode", "wind_ms", "power_kw"])
-        return trace.assign(time=pd.to_datetime(trace["time"], unit="s", utc=True))
-
-    def margin_db(self):
-        formulas = YearFormulas(self.data)
-        return (formulas.limit_db_lr - formulas.levels_db(self.trace)[2025]).min()
-
-    @property
-    def standing(self):
-        return self.controller.year(self.state)
+@pytest.mark.parametrize("seed", [0, 3])
+def test_no_whole_hostile_year_is_exceeded(seed):
+    farm = hostile_year(seed)
+    assert 0 <= farm.margin_db() < 2
+    assert [period.exceeded for period in farm.periods if period.start_s == at("2025-01-01")] == [False] * 2
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_no_hostile_year_is_exceeded(seed):
+def test_no_hostile_end_of_a_year_is_exceeded(seed):
     """A climate that promises calm, a storm to the end, and an outage of repair_days at any moment."""
     rng = np.random.default_rng(seed)
     rule, fallback = list(RULES)[seed % 2], ["hush", "soft", "open"][seed % 3]
@@ -111,6 +45,16 @@ def test_an_outage_beyond_repair_days_can_lose_the_year_and_the_record_says_so()
     farm.run("2026-01-01", 15.0, alive=False).restart().run("2026-01-01 01:00", 15.0)
     assert farm.margin_db() < -1
     assert any(level.exceeded for period in farm.periods for level in period.levels)
+
+
+def test_a_second_outage_finds_no_reserve_and_an_alarm_has_said_so():
+    farm = Farm(yearly("netherlands", fallback="open", repair_days=1), "2025-12-24").run("2025-12-29", 15.0)
+    farm.run("2025-12-29 23:50", 15.0, alive=False).restart().run("2025-12-30 02:00", 15.0)
+    assert "limit_at_risk" in {kind for kind, _ in farm.state.board}
+    assert set(farm.trace.tail(2)["mode"]) == {"stop"}
+    farm.run("2025-12-31 01:50", 15.0, alive=False).restart().run("2026-01-01 01:00", 15.0)
+    assert farm.margin_db() < 0
+    assert any(period.exceeded for period in farm.periods)
 
 
 def test_calm_nights_pay_for_a_loud_one():

@@ -3,13 +3,17 @@ from typing import get_args
 
 import pytest
 
-from dashboards.operator.banner import banner
+from dashboards.operator.banner import banner, year_banner
 from dashboards.operator.reasons import explain
 from dashboards.operator.sentences import Titles, listing
 from model.records.action import Acknowledgement, Alarm
 from model.records.evidence import Gap
 from model.records.status import Reason
+from model.records.year import YearStanding
+from model.site.site import Site
+from tests.controller.decision.year_rig import yearly
 from tests.dashboards.operator.invented import START_S, evidence, hour, interval
+from tests.support.linked import REGISTERS, linked_data
 from tests.support.records import MIDNIGHT_S, cycle
 from tests.support.sites import make_site, site_data
 
@@ -76,6 +80,23 @@ CASES = [
 @pytest.mark.parametrize(("now", "night", "alarms", "tone", "headline"), CASES)
 def test_the_banner(now, night, alarms, tone, headline):
     assert banner(now, night, alarms, WORDS)[:2] == (tone, headline)
+
+
+@pytest.mark.parametrize(
+    ("stop_code", "read_only", "tone", "headline", "doubt"),
+    [
+        (9, False, "good", "The year is safe", ""),
+        (None, False, "muted", "No exceedance found so far", "quietwind cannot stop T1 and T2, so"),
+        (9, True, "muted", "No exceedance found so far", "quietwind cannot stop T2, so"),
+    ],
+)
+def test_a_year_is_safe_only_if_every_turbine_can_be_stopped(stop_code, read_only, tone, headline, doubt):
+    data = yearly("lsv")
+    data = linked_data(502, REGISTERS, links=[{"unit": 1}, {"unit": 2, "read_only": read_only}], **data)
+    data["turbine_types"]["mill"]["stop_code"] = stop_code
+    year = YearStanding(HALF_PAST_S, 0, HALF_PAST_S + 1, True, 0, 1, ())
+    found = year_banner(status(), year, [], Titles(Site.model_validate(data)))
+    assert (found.tone, found.headline, found.detail.startswith(doubt)) == (tone, headline, True)
 
 
 def test_the_banner_names_the_receiver_by_its_label():
