@@ -74,6 +74,10 @@ class Standard(ABC):
     """When its night begins and ends, in minutes after midnight."""
     limit_keys: tuple[str, ...] = ()
     """Its own keys that give a receiver a limit."""
+    exclusive_keys: tuple[str, ...] = ()
+    """Its keys of a receiver that other standards refuse, lest a limit pass unheeded."""
+    period_choices: tuple[str, ...] = ()
+    """What `rules.period` may be."""
     needs_limit = True
     """Whether a receiver has no limit unless the site file gives it one."""
     isophones_db: Sequence[int] = range(35, 60, 5)

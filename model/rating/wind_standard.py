@@ -35,6 +35,7 @@ def interval_words(rule: Phrase) -> Words:
 
 class WindStandard(Standard):
     receivers: Sequence[CurveKeys]
+    exclusive_keys = ("curves",)
     follows_wind = True
     group = WindGroup
     limit_keys = ("curves", "day_limit_db")

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Generic, Literal, cast
+from typing import TYPE_CHECKING, Generic, Literal, cast, get_args
 
 from typing_extensions import TypeVar
 
@@ -83,11 +83,10 @@ class Device(Generic[C, S]):
 
 def links_of(site: "Sections") -> Iterator[tuple[Kind, int, str, Link]]:
     """Kind, index, name and link of everything that has a link; turbines first."""
-    yield from (("turbine", i, each.name, each.link) for i, each in enumerate(site.turbines) if each.link)
-    yield from (("mast", i, each.name, each.link) for i, each in enumerate(site.masts) if each.link)
-    yield from (
-        ("microphone", i, each.name, each.link) for i, each in enumerate(site.microphones) if each.link
-    )
+    for kind in get_args(Kind):
+        for index, each in enumerate(getattr(site, f"{kind}s")):
+            if each.link:
+                yield kind, index, each.name, each.link
 
 
 def devices_of(site: "Sections") -> tuple[Device, ...]:

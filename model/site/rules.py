@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from model.errors import SiteError
+from model.errors import SiteError, check_known
 from model.rating.standards import STANDARDS, StandardRules
 from model.section import NonNegative, Positive, Section
 from model.site.given_paths import Attenuations
@@ -91,8 +91,7 @@ class Rules(StandardRules):
     @field_validator("standard")
     @classmethod
     def _is_known(cls, name: str) -> str:
-        if name not in STANDARDS:
-            raise SiteError((), f"{name!r} is not a known standard", f"Use one of: {', '.join(STANDARDS)}.")
+        check_known((), name, STANDARDS, f"{name!r} is not a known standard")
         return name
 
     @field_validator("mode_table")
@@ -105,12 +104,8 @@ class Rules(StandardRules):
 
     @model_validator(mode="after")
     def _period_fits_the_standard(self) -> Self:
-        if self.period and self.standard != "lsv" and (self.standard, self.period) != ("netherlands", "year"):
-            raise SiteError(
-                ("period",),
-                f"{self.standard} has its own rating period",
-                "Remove the key: only lsv has a choice of period.",
-            )
+        if self.period not in (None, *STANDARDS[self.standard].period_choices):
+            raise SiteError(("period",), f"{self.standard} has its own rating period", "Remove the key.")
         return self
 
     @model_validator(mode="after")

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field
 
 from model.clocks import ZoneName
-from model.errors import SiteError
+from model.errors import check_known
 from model.rating.calendars import Nights
 from model.rating.standard import Standard
 from model.rating.standards import STANDARDS
@@ -97,6 +97,9 @@ class Sections(Named):
     def type_of(self, turbine: Source) -> TurbineType:
         return self.turbine_types[turbine.type]
 
+    def modes_of(self, turbine: Source) -> list[str]:
+        return [*(mode.name for mode in self.type_of(turbine).modes), STOP]
+
     def switch_s(self, turbine: Turbine) -> float:
         return self.control.switch_s if turbine.switch_s is None else turbine.switch_s
 
@@ -113,8 +116,6 @@ class Sections(Named):
 
     def check_assumed_mode(self, mode: str, key: tuple[str, ...]) -> None:
         for turbine in self.turbines:
-            modes = [PERMITTED, *(each.name for each in self.type_of(turbine).modes), STOP]
-            if mode not in modes:
-                raise SiteError(
-                    key, f"{turbine.name} has no mode {mode!r}", f"Use one of: {', '.join(modes)}."
-                )
+            check_known(
+                key, mode, [PERMITTED, *self.modes_of(turbine)], f"{turbine.name} has no mode {mode!r}"
+            )

@@ -1,16 +1,13 @@
 """The whole site file: its sections, once they agree with each other."""
 
-from collections.abc import Sequence
 from typing import Self
 
 from pydantic import model_validator
 
-from model.errors import SiteError
-from model.section import STOP, Named
+from model.errors import SiteError, check_known, check_unique
 from model.site.checks.acoustics import check_acoustics
 from model.site.checks.links import check_links
 from model.site.checks.measurement import check_measurement
-from model.site.checks.reporting import check_reporting
 from model.site.sections import Sections
 from model.site.surroundings import Neighbour
 from model.site.turbines import Turbine
@@ -22,7 +19,7 @@ class Site(Sections):
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:
         for key in ("turbines", "receivers", "neighbours", "masts", "microphones"):
-            _check_unique(key, getattr(self, key))
+            check_unique((key,), [each.name for each in getattr(self, key)], key)
         for key in ("turbines", "neighbours"):
             for index, turbine in enumerate(getattr(self, key)):
                 self._check_rotor((key, index), turbine)
@@ -32,27 +29,26 @@ class Site(Sections):
         check_acoustics(self)
         check_links(self)
         check_measurement(self)
-        check_reporting(self)
+        self._check_notify()
         return self
 
     def _check_permit(self) -> None:
         if self.control.assumed_mode is not None:
             self.check_assumed_mode(self.control.assumed_mode, ("control", "assumed_mode"))
-        places = [place.name for place in (*self.turbines, *self.masts)]
-        if self.rules.mode_table and self.rules.mode_table.reference not in (None, *places):
-            raise SiteError(
-                ("rules", "mode_table", "reference"),
-                f"{self.rules.mode_table.reference!r} is neither a turbine nor a mast",
-                f"Use one of: {', '.join(places)}.",
-            )
+        if table := self.rules.mode_table:
+            places = [place.name for place in (*self.turbines, *self.masts)]
+            cause = f"{table.reference!r} is neither a turbine nor a mast"
+            check_known(("rules", "mode_table", "reference"), table.reference, places, cause)
+
+    def _check_notify(self) -> None:
+        if mqtt := self.notify.mqtt:
+            brokers = [name for name, connection in self.connections.items() if connection.protocol == "mqtt"]
+            key, cause = ("notify", "mqtt", "connection"), f"{mqtt.connection!r} is not an MQTT connection"
+            check_known(key, mqtt.connection, brokers, cause, "Add the broker under connections.")
 
     def _check_rotor(self, key: tuple[str, int], turbine: Turbine | Neighbour) -> None:
-        if turbine.type not in self.turbine_types:
-            raise SiteError(
-                (*key, "type"),
-                f"{turbine.name} has the unknown type {turbine.type!r}",
-                f"Use one of: {', '.join(self.turbine_types)}.",
-            )
+        cause = f"{turbine.name} has the unknown type {turbine.type!r}"
+        check_known((*key, "type"), turbine.type, self.turbine_types, cause, "Define it under turbine_types.")
         radius_m = self.type_of(turbine).rotor_diameter_m / 2
         if turbine.hub_height_m <= radius_m:
             raise SiteError(
@@ -63,28 +59,14 @@ class Site(Sections):
             )
 
     def _check_control(self, key: tuple[str, int], turbine: Turbine) -> None:
-        modes = [mode.name for mode in self.type_of(turbine).modes] + [STOP]
         for field in ("loudest_night_mode", "fallback_mode"):
             mode = getattr(turbine, field)
-            if mode is not None and mode not in modes:
-                raise SiteError(
-                    (*key, field),
-                    f"{turbine.name} has the unknown mode {mode!r}",
-                    f"Use one of: {', '.join(modes)}.",
-                )
+            check_known(
+                (*key, field), mode, self.modes_of(turbine), f"{turbine.name} has the unknown mode {mode!r}"
+            )
         if turbine.watchdog_s is not None and turbine.watchdog_s < self.control.cycle_s:
             raise SiteError(
                 (*key, "watchdog_s"),
                 f"watchdog_s of {turbine.name} is shorter than control.cycle_s",
                 "Raise watchdog_s or shorten the cycle.",
             )
-
-
-def _check_unique(key: str, items: Sequence[Named]) -> None:
-    seen: set[str] = set()
-    for index, item in enumerate(items):
-        if item.name in seen:
-            raise SiteError(
-                (key, index, "name"), f"two {key} are named {item.name!r}", "Give each a name of its own."
-            )
-        seen.add(item.name)

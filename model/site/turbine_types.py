@@ -9,7 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from model.arrays import to_db, to_energy
 from model.bands import OCTAVES_HZ, band_number, to_octaves
-from model.errors import SiteError
+from model.errors import SiteError, check_unique
 from model.rating.standard import Penalty
 from model.section import STOP, Name, Positive, Section
 from model.site.estimates import lwa_from_rating_db, lwa_from_tip_speed_db
@@ -188,7 +188,6 @@ class TurbineType(Section):
 
     @model_validator(mode="after")
     def _modes_differ(self) -> Self:
-        names: set[str] = set()
         for index, mode in enumerate(self.modes):
             if mode.name == STOP:
                 raise SiteError(
@@ -196,13 +195,7 @@ class TurbineType(Section):
                     f"{STOP!r} is the name of a turbine that stands, and cannot name a mode",
                     "Remove the mode and give the type a stop_code, or rename it.",
                 )
-            if mode.name in names:
-                raise SiteError(
-                    ("modes", index, "name"),
-                    f"two modes are named {mode.name!r}",
-                    "Give each a name of its own.",
-                )
-            names.add(mode.name)
+        check_unique(("modes",), [mode.name for mode in self.modes], "modes")
         self._check_unique("code", [mode.code for mode in self.modes], self.stop_code)
         self._check_unique("setpoint_kw", [mode.setpoint_kw for mode in self.modes], None)
         self._check_unique(

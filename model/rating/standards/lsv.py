@@ -49,6 +49,7 @@ class Lsv(Standard):
     receivers: Sequence[Receiver]
     night_minutes = (19 * 60, 7 * 60)
     limit_keys = ("sensitivity_level",)
+    period_choices = ("night", "year")
     isophones_db = range(40, 65, 5)
     long_term = True
     limits_hint = "The limits follow from sensitivity_level, or are night_limit_db and day_limit_db."

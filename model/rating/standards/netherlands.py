@@ -23,6 +23,8 @@ class Receiver(ReceiverKeys):
 class Netherlands(Standard):
     receivers: Sequence[Receiver]
     night_minutes = (23 * 60, 7 * 60)
+    exclusive_keys = ("lden_limit_db", "lnight_limit_db")
+    period_choices = ("year",)
     needs_limit = False
     isophones_db = range(35, 60, 3)
     long_term = yearly = True

@@ -2,8 +2,8 @@
 
 from math import hypot
 
-from model.errors import SiteError
-from model.section import STOP
+from model.errors import SiteError, check_known
+from model.rating.standards import STANDARDS
 from model.site.receivers import Receiver
 from model.site.sections import Sections
 
@@ -18,13 +18,10 @@ def check_acoustics(site: Sections) -> None:
                 f"{neighbour.name} is also one of the farm's turbines",
                 "List each turbine once, under a name of its own.",
             )
-        modes = [mode.name for mode in site.type_of(neighbour).modes] + [STOP]
-        if neighbour.night_mode not in (None, *modes):
-            raise SiteError(
-                ("neighbours", index, "night_mode"),
-                f"{neighbour.name} has the unknown mode {neighbour.night_mode!r}",
-                f"Use one of: {', '.join(modes)}.",
-            )
+        cause = f"{neighbour.name} has the unknown mode {neighbour.night_mode!r}"
+        check_known(
+            ("neighbours", index, "night_mode"), neighbour.night_mode, site.modes_of(neighbour), cause
+        )
     for index, receiver in enumerate(site.receivers):
         _check_limit(site, index, receiver)
         _check_paths(site, index, receiver)
@@ -32,18 +29,13 @@ def check_acoustics(site: Sections) -> None:
 
 def _check_limit(site: Sections, index: int, receiver: Receiver) -> None:
     keys = (*site.standard.limit_keys, "night_limit_db", "farm_limit_db")
-    if receiver.curves and not site.standard.follows_wind:
-        raise SiteError(
-            ("receivers", index, "curves"),
-            f"under {site.rules.standard} no limit follows the wind",
-            "Set rules.standard to france or etsu, or remove the curves.",
-        )
-    for key in ("lden_limit_db", "lnight_limit_db") if site.rules.standard != "netherlands" else ():
-        if getattr(receiver, key) is not None:
+    for key in dict.fromkeys(key for each in STANDARDS.values() for key in each.exclusive_keys):
+        if getattr(receiver, key) not in (None, ()) and key not in site.standard.exclusive_keys:
+            owners = " or ".join(name for name, each in STANDARDS.items() if key in each.exclusive_keys)
             raise SiteError(
                 ("receivers", index, key),
                 f"{site.rules.standard} has no use for {key}",
-                "Set rules.standard to netherlands, or remove the key.",
+                f"Set rules.standard to {owners}, or remove the key.",
             )
     if site.standard.needs_limit and all(getattr(receiver, key) in (None, ()) for key in keys):
         raise SiteError(
@@ -64,12 +56,9 @@ def _check_paths(site: Sections, index: int, receiver: Receiver) -> None:
     named: dict[tuple[str, str | int], str] = {("extra_db", name): name for name in receiver.extra_db}
     named |= {("across_valley", n): name for n, name in enumerate(receiver.across_valley)}
     for key, name in named.items():
-        if name not in sources:
-            raise SiteError(
-                ("receivers", index, *key),
-                f"{name!r} is neither a turbine nor a neighbour",
-                f"Use one of: {', '.join(sources)}.",
-            )
+        check_known(
+            ("receivers", index, *key), name, sources, f"{name!r} is neither a turbine nor a neighbour"
+        )
     for source in sources.values():
         rise_m = source.ground_m + source.hub_height_m - receiver.ground_m - receiver.height_m
         if hypot(source.x - receiver.x, source.y - receiver.y, rise_m) < 1:

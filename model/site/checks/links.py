@@ -4,7 +4,7 @@ import difflib
 import re
 from collections.abc import Hashable, Sequence
 
-from model.errors import SiteError
+from model.errors import SiteError, check_known
 from model.section import STOP
 from model.site.connections import PROTOCOLS, Link
 from model.site.devices import VITAL, Device, devices_of, links_of
@@ -30,12 +30,10 @@ def check_links(site: Sections) -> None:
     named: set[str] = set()
     for kind, index, name, link in links_of(site):
         for key, known in (("connection", site.connections), ("map", site.signal_maps)):
-            if getattr(link, key) not in known:
-                raise SiteError(
-                    (f"{kind}s", index, "link", key),
-                    f"{name} has the unknown {key} {getattr(link, key)!r}",
-                    f"Use one of: {', '.join(known)}." if known else f"Define the {key} first.",
-                )
+            cause = f"{name} has the unknown {key} {getattr(link, key)!r}"
+            check_known(
+                (f"{kind}s", index, "link", key), getattr(link, key), known, cause, f"Define the {key} first."
+            )
         if name in named:
             raise SiteError(
                 (f"{kind}s", index, "name"), f"two linked devices are named {name!r}", "Rename one of them."

@@ -1,6 +1,6 @@
 """That microphones and the campaign name what the site has."""
 
-from model.errors import SiteError
+from model.errors import SiteError, check_known, check_unique
 from model.site.measurement import Campaign
 from model.site.sections import Sections
 
@@ -9,12 +9,9 @@ def check_measurement(site: Sections) -> None:
     """Raise a SiteError where these sections name something that the site lacks."""
     receivers = [receiver.name for receiver in site.receivers]
     for index, microphone in enumerate(site.microphones):
-        if microphone.receiver not in receivers:
-            raise SiteError(
-                ("microphones", index, "receiver"),
-                f"{microphone.name} stands at the unknown receiver {microphone.receiver!r}",
-                f"Use one of: {', '.join(receivers)}." if receivers else "Add it under receivers.",
-            )
+        cause = f"{microphone.name} stands at the unknown receiver {microphone.receiver!r}"
+        key = ("microphones", index, "receiver")
+        check_known(key, microphone.receiver, receivers, cause, "Add it under receivers.")
     for name in site.maintenance.history_from:
         if name not in receivers and all(turbine.name != name for turbine in site.turbines):
             raise SiteError(
@@ -23,13 +20,7 @@ def check_measurement(site: Sections) -> None:
                 "Correct the name, or remove the entry.",
             )
     names = [entry.name for entry in site.maintenance.periodic]
-    for index, name in enumerate(names):
-        if name in names[:index]:
-            raise SiteError(
-                ("maintenance", "periodic", index, "name"),
-                f"two periodic measurements are named {name!r}",
-                "Give each a name of its own.",
-            )
+    check_unique(("maintenance", "periodic"), names, "periodic measurements")
     if site.measurement.campaign is not None:
         _check_campaign(site, site.measurement.campaign)
 
@@ -37,12 +28,10 @@ def check_measurement(site: Sections) -> None:
 def _check_campaign(site: Sections, campaign: Campaign) -> None:
     key = ("measurement", "campaign")
     live = [microphone.name for microphone in site.microphones if microphone.link is not None]
-    if campaign.microphone not in live:
-        raise SiteError(
-            (*key, "microphone"),
-            f"{campaign.microphone!r} is not a microphone with a link",
-            f"Use one of: {', '.join(live)}." if live else "Add it under microphones, with a link.",
-        )
+    cause = f"{campaign.microphone!r} is not a microphone with a link"
+    check_known(
+        (*key, "microphone"), campaign.microphone, live, cause, "Add it under microphones, with a link."
+    )
     if site.control.operation != "enforce":
         raise SiteError(
             key,

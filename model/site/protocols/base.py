@@ -37,6 +37,8 @@ class Signal(Section):
 
     place_keys: ClassVar[tuple[str, ...]]
     """The keys by which a signal is known to be of this protocol."""
+    name_keys: ClassVar[tuple[str, ...]] = ()
+    """The keys in whose text `{turbine}` or `{device}` may stand."""
 
     scale: float = 1
     """The value of one raw unit."""
@@ -45,9 +47,10 @@ class Signal(Section):
     invert: bool = False
     """For `external_stop` and `rain`: the flag is set when the raw value is zero."""
 
-    @abstractmethod
     def placed(self, link: Any, device: str) -> Self:
         """The signal of the one device that has this link, and goes by this name on the wire."""
+        texts = {key: getattr(self, key) for key in self.name_keys}
+        return self.model_copy(update={key: text and named(text, device) for key, text in texts.items()})
 
     def places(self, device: str) -> Sequence[Hashable]:
         """What writing it overwrites on its server."""
@@ -80,7 +83,9 @@ class Signal(Section):
         return None
 
     @model_validator(mode="after")
-    def _has_a_scale(self) -> Self:
+    def _can_be_placed_and_scaled(self) -> Self:
+        for key in self.name_keys:
+            check_placeholders(key, getattr(self, key))
         if self.scale == 0:
             raise SiteError(("scale",), "scale is zero", "Give the value of one raw unit, such as 0.1.")
         return self

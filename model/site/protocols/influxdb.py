@@ -15,7 +15,7 @@ from model.site.service import InfluxDb
 class Series(Signal):
     """A field in InfluxDB. `{turbine}` may stand in the measurement, the field and the tags' values."""
 
-    place_keys = ("measurement", "field")
+    place_keys = name_keys = ("measurement", "field")
 
     measurement: str = Field(min_length=1, max_length=500)
     """The measurement, or table."""
@@ -31,8 +31,7 @@ class Series(Signal):
 
     def placed(self, link: object, device: str) -> Self:
         tags = {key: named(value, device) for key, value in self.tags.items()}
-        names = {"measurement": named(self.measurement, device), "field": named(self.field, device)}
-        return self.model_copy(update={"tags": tags, **names})
+        return super().placed(link, device).model_copy(update={"tags": tags})
 
     def check_use(self, name: str) -> None:
         if name in WRITTEN:
@@ -46,8 +45,6 @@ class Series(Signal):
 
     @model_validator(mode="after")
     def _templates_fit(self) -> Self:
-        check_placeholders("measurement", self.measurement)
-        check_placeholders("field", self.field)
         check_placeholders("tags", " ".join(self.tags.values()))
         return self
 

@@ -17,6 +17,7 @@ class Topic(Signal):
     """An MQTT topic, or a key in its messages."""
 
     place_keys = ("topic",)
+    name_keys = ("topic", "key")
 
     topic: str = Field(min_length=1, max_length=500)
     """`{turbine}` or `{device}` stands for the link's `id`, or else the device's name."""
@@ -29,10 +30,6 @@ class Topic(Signal):
 
     def __str__(self) -> str:
         return f"{self.topic} {self.key or ''}".strip()
-
-    def placed(self, link: object, device: str) -> Self:
-        key = self.key and named(self.key, device)
-        return self.model_copy(update={"topic": named(self.topic, device), "key": key})
 
     def places(self, device: str) -> list[Hashable]:
         return [(self.topic, self.key, self.payload and named(self.payload, device))]
@@ -63,8 +60,6 @@ class Topic(Signal):
     def _templates_fit(self) -> Self:
         if self.payload is not None and self.key is not None:
             raise SiteError(("key",), "key does not apply to a signal with a payload template", "Remove it.")
-        check_placeholders("topic", self.topic)
-        check_placeholders("key", self.key)
         check_placeholders("payload", self.payload, "value", "mode", "time")
         return self
 

@@ -10,7 +10,6 @@ from model.errors import SiteError
 from model.section import Section
 from model.site.addresses import check_url, is_loopback
 from model.site.paths import NamedFile
-from model.site.protocols.base import check_placeholders, named
 from model.site.protocols.opc import OpcConnection, OpcSignal
 
 NODE_ID = re.compile(
@@ -29,21 +28,13 @@ def is_node_id(text: str) -> bool:
 class Node(OpcSignal):
     """A variable of an OPC UA server."""
 
-    place_keys = ("node",)
+    place_keys = name_keys = ("node",)
 
     node: str = Field(min_length=1, max_length=1000)
     """Such as `ns=2;s=Park.{turbine}.P`. `nsu=URI;` in place of `ns=2;` outlasts a renumbering."""
 
     def __str__(self) -> str:
         return self.node
-
-    def placed(self, link: object, device: str) -> Self:
-        return self.model_copy(update={"node": named(self.node, device)})
-
-    @model_validator(mode="after")
-    def _template_fits(self) -> Self:
-        check_placeholders("node", self.node)
-        return self
 
 
 class Security(Section):

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from model.errors import SiteError
 from model.site.addresses import check_url, is_loopback
 from model.site.paths import NamedFile
-from model.site.protocols.base import WRITTEN, check_placeholders, named
+from model.site.protocols.base import WRITTEN
 from model.site.protocols.opc import OpcConnection, OpcSignal
 
 
@@ -16,6 +16,7 @@ class Item(OpcSignal):
     """An item of an OPC XML-DA server."""
 
     place_keys = ("item",)
+    name_keys = ("item", "item_path")
 
     item: str = Field(min_length=1, max_length=1000)
     """The item's name, such as `{turbine}/analog/PwrAct`."""
@@ -27,21 +28,11 @@ class Item(OpcSignal):
     def __str__(self) -> str:
         return f"{self.item_path} {self.item}".strip() + f"[{self.index}]" * (self.index is not None)
 
-    def placed(self, link: object, device: str) -> Self:
-        names = {"item": named(self.item, device), "item_path": named(self.item_path, device)}
-        return self.model_copy(update=names)
-
     def check_use(self, name: str) -> None:
         super().check_use(name)
         if name in WRITTEN:
             remedy = "Remove it. Commands need OPC UA, Modbus or MQTT, if need be through a gateway."
             raise SiteError((), f"{name} is written, and OPC XML-DA is only read", remedy)
-
-    @model_validator(mode="after")
-    def _templates_fit(self) -> Self:
-        check_placeholders("item", self.item)
-        check_placeholders("item_path", self.item_path)
-        return self
 
 
 class XmlDa(OpcConnection):

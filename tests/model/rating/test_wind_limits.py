@@ -153,7 +153,7 @@ def test_the_verdict_is_by_class(quiet, loud, silent, wind_ms, finding):
         ("france", flat(30, limit_db=[35]), "either background_db or limit_db"),
         ("france", flat(30, date_from="02-30", date_to="03-01"), "no day of the year"),
         ("etsu", flat(30, time_from="19:00"), "go together"),
-        ("ta_laerm", flat(30), "no limit follows the wind"),
+        ("ta_laerm", flat(30), "ta_laerm has no use for curves"),
     ],
 )
 def test_a_bad_curve_is_refused(standard, curve, words):
