@@ -134,12 +134,8 @@ def judge_replay(site: Site, result: ReplayResult) -> Verdict:
         nights if result.as_recorded else [_rated_part(night) for night in nights],
         above_permitted_s=result.audit.above_permitted_s,
         unknown_mode_s=result.audit.unproven_s,
-        classes=replayed_classes(site, result),
+        classes=result.classes,
     )
-
-
-def replayed_classes(site: Site, result: ReplayResult) -> list[WindClass]:
-    return site.standard.classes(result.periods + result.days)
 
 
 def replayed_nights(site: Site, result: ReplayResult) -> list[Night]:

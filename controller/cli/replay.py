@@ -148,7 +148,6 @@ def _lines(site: "Site", result: "ReplayResult") -> list[str]:
     from dashboards.reports.classes import Classes
     from dashboards.reports.wording import Wording
     from dashboards.reports.year import YearView
-    from model.verdict import replayed_classes
 
     labels = {
         "unconstrained": "without limits",
@@ -160,7 +159,7 @@ def _lines(site: "Site", result: "ReplayResult") -> list[str]:
     lines = [f"{result.hours_exceeded} of {len(result.periods)} rating periods exceeded."]
     if by_wind := site.standard.follows_wind:
         titles = {receiver.name: receiver.title for receiver in site.receivers}
-        lines = list(Classes(replayed_classes(site, result), titles, Wording()).lines())
+        lines = list(Classes(result.classes, titles, Wording()).lines())
     for year in result.years:
         lines += YearView.of(site, year, Wording("en", site.zone)).lines()
     for key, mwh in result.energy_mwh.items():

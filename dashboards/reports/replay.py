@@ -11,7 +11,7 @@ from dashboards.reports.wording import Wording
 from dashboards.reports.year import YearView
 from model.records.replay import ReplayResult
 from model.site.site import Site
-from model.verdict import judge_replay, replayed_classes, replayed_nights
+from model.verdict import judge_replay, replayed_nights
 
 
 def render_replay(site: Site, result: ReplayResult) -> str:
@@ -28,9 +28,7 @@ def render_replay(site: Site, result: ReplayResult) -> str:
         permit=audit_context(result.audit, turbines, wording),
         assumed=result.assumed_mode and assumption(result.assumed_mode),
         levels=Levels(site, replayed_nights(site, result), receivers, wording),
-        classes=Classes(replayed_classes(site, result), receivers, wording)
-        if site.standard.follows_wind
-        else None,
+        classes=Classes(result.classes, receivers, wording) if site.standard.follows_wind else None,
         days=day_rows(() if result.years else result.days),
         years=[YearView.of(site, year, wording) for year in result.years],
         turbines=turbines,

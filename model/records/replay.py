@@ -1,9 +1,10 @@
 """What a replay found."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from model.rating.rated_period import RatedPeriod
+from model.rating.wind_classes import WindClass
 from model.records.audit import Audit
 from model.records.year import YearRecord
 
@@ -51,6 +52,8 @@ class ReplayResult:
     """Under a yearly limit. Then `periods` are the enforced yearly levels, and `days` the others."""
     hindsight_plan: Mapping[str, str] = field(default_factory=dict)
     """The best fixed modes that hold each year in these very winds. Their energy is `hindsight`."""
+    classes: Sequence[WindClass] = ()
+    """Where the verdict is by class of wind: those of `periods` and `days`."""
     by_table: bool = False
     """The limits follow the wind, so the site's table is the control and no rival to it."""
 

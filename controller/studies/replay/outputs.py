@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -16,10 +15,9 @@ from dashboards.reports.replay import render_replay
 from dashboards.reports.wording import Wording
 from dashboards.reports.year import YearView
 from model.rating.rated_period import RatedPeriod
-from model.rating.wind_classes import with_exceedances
 from model.records.replay import ReplayResult
 from model.site.site import Site
-from model.verdict import judge_replay, replayed_classes
+from model.verdict import judge_replay
 
 _PERIOD_COLUMNS = (
     "start", "end", "local_start", "receiver",
@@ -41,7 +39,8 @@ def replay_into(
         finally:
             partial.unlink(missing_ok=True)
         if site.standard.follows_wind:
-            result = _with_classes(folder / "classes.csv", site, result)
+            titles = {receiver.name: receiver.title for receiver in site.receivers}
+            write_csv(folder / "classes.csv", CLASS_COLUMNS.split(), class_rows(result.classes, titles))
         else:
             (folder / "classes.csv").unlink(missing_ok=True)
         _write_periods(folder / "hours.csv", site, result.periods)
@@ -90,16 +89,8 @@ def summary(site: Site, result: ReplayResult) -> dict[str, Any]:
     if result.table_hours_exceeded is not None:
         content["table_hours_exceeded"] = result.table_hours_exceeded
     if site.standard.follows_wind:
-        content |= classes_json(replayed_classes(site, result))
+        content |= classes_json(result.classes)
     return content
-
-
-def _with_classes(path: Path, site: Site, result: ReplayResult) -> ReplayResult:
-    """Writes the classes of wind, and marks the periods that their verdict puts over a limit."""
-    classes, titles = replayed_classes(site, result), {one.name: one.title for one in site.receivers}
-    write_csv(path, CLASS_COLUMNS.split(), class_rows(classes, titles))
-    periods, days = (with_exceedances(own, classes) for own in (result.periods, result.days))
-    return replace(result, periods=periods, days=days)
 
 
 def _write_periods(path: Path, site: Site, periods: Sequence[RatedPeriod]) -> None:

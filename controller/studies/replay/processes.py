@@ -1,5 +1,6 @@
 """Plays nights on several cores. Importing this is cheap, so that `warm_up` can come first."""
 
+import gc
 import multiprocessing
 import multiprocessing.forkserver
 import os
@@ -65,6 +66,8 @@ def _without_interrupts() -> Iterator[None]:
 def _adopt(player: "Player") -> None:
     global _player
     _player = player
+    # Or each full collection would go through all that has been imported.
+    gc.freeze()
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

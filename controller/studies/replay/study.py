@@ -29,6 +29,7 @@ from model.prices import Prices
 from model.rating.calendars import Period
 from model.rating.criterion import CriterionGroup
 from model.rating.rated_period import RatedPeriod
+from model.rating.wind_classes import with_exceedances
 from model.records.audit import summed
 from model.records.recording import Recording
 from model.records.replay import ReplayResult
@@ -149,13 +150,16 @@ class Replay:
             {way: float(each[v]) / _KWS_PER_MWH for way, each in yields_v.items()} for v in (0, 1)
         )
         hinted = [night.hinted_s_tm for night in nights if night.hinted_s_tm is not None]
+        days = tuple(self._rate_days(self._permit))
+        classes = turbines.site.standard.classes(periods + days)
         return ReplayResult(
             as_recorded=options.as_recorded,
             start_s=self._recording.start_s,
             end_s=self._recording.end_s,
             nights=sum(map(self._share_of_night, periods)),
-            periods=periods,
-            days=tuple(self._rate_days(self._permit)),
+            periods=with_exceedances(periods, classes),
+            days=with_exceedances(days, classes),
+            classes=classes,
             energy_mwh=energy_mwh,
             fixed_plan=plan,
             mode_changes=sum(night.mode_changes for night in nights),
