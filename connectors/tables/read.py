@@ -21,15 +21,12 @@ Result = TypeVar("Result")
 _UNSET = TableFormat()
 
 
-def read_table(
-    path: Path, expect: Collection[str] = (), form: TableFormat = _UNSET, settings: str = "--{}"
-) -> Table:
+def read_table(path: Path, expect: Collection[str] = (), form: TableFormat = _UNSET) -> Table:
     """The one table in a file; of several sheets, the one with most of the expected headings.
 
     `expect` lists headings that the table may have, which tells its header from the titles above it.
-    `settings` is how messages name a field of `form`, such as `scada_files.{}`.
     """
-    tables = read_each([path], lambda table: table, Tally(), expect, form, settings)
+    tables = read_each([path], lambda table: table, Tally(), expect, form)
     scores = [sum(table.has(name) for name in expect) for table in tables]
     best = [table for table, score in zip(tables, scores, strict=True) if score == max(scores)]
     if len(best) > 1:
@@ -52,6 +49,7 @@ def read_each(
     """Apply `read` to each table in these files, holding one at a time.
 
     Exports come with status logs and notes. What is no such table is passed over, as long as another is one.
+    `settings` is how messages name a field of `form`, such as `scada_files.{}`.
     """
     expect = [*expect, *form.columns.values()]
     results: list[Result] = []

@@ -102,24 +102,6 @@ class ReadReport:
             lines.append(warning(Phrase("turbines without data: {names}", names=names)))
         return lines + self.tally.lines()
 
-    def as_dict(self) -> dict[str, object]:
-        return {
-            "files": self.files,
-            "layouts": self.layouts,
-            "columns": self.columns,
-            "rows": self.rows,
-            "start": iso(self.start_s),
-            "end": iso(self.end_s),
-            "interval_s": self.interval_s,
-            "gaps": len(self.gaps),
-            "gaps_s": sum(self.gaps.values()),
-            "coverage": self.coverage,
-            "turbines_without_data": self.turbines_without_data,
-            "dropped_rows": self.tally.rows,
-            "dropped_values": self.tally.values,
-            "warnings": self.tally.warnings,
-        }
-
     def _gaps(self) -> str:
         if not (gaps := self.gaps):
             return Phrase("gaps: none")

@@ -30,9 +30,6 @@ class Wanted:
     """Whether the cells may be words such as yes and no, which become 1 and 0."""
 
 
-Choice = Mapping[str, Wanted] | Callable[[Table], Mapping[str, Wanted]]
-
-
 @dataclass(frozen=True)
 class Series:
     time_s: Floats
@@ -43,22 +40,21 @@ class Series:
 
 def read_series(
     paths: Iterable[Path],
-    wanted: Choice,
+    wanted: Callable[[Table], Mapping[str, Wanted]],
     form: TableFormat,
     settings: str = "--{}",
     expect: Collection[str] = (),
 ) -> tuple[Series, ReadReport]:
-    """Join the files' rows. A key of `wanted` such as `wind_ms` says which unit its values are converted to.
+    """Join the files' rows. `wanted` chooses a table's columns, and `expect` lists their likely headings.
 
-    `wanted` may be a function, to choose columns by a table's headings. `expect` then lists likely ones.
+    A key of the choice such as `wind_ms` says which unit its values are converted to.
     """
-
     layouts: list[str] = []
     headings: dict[str, str] = {}
 
     def read(table: Table) -> Timed:
         values = {"time_s": read_times(table)}
-        columns = _columns(table, wanted)
+        columns = _columns(table, wanted(table))
         for key, (column, want) in columns.items():
             values[key] = (
                 table.flags(column) if want.flag else table.numbers(column, want.within, quantity=key)
@@ -68,8 +64,6 @@ def read_series(
         return Timed(table.name, pd.DataFrame(values), table.stamps_end)
 
     expect = [*TIME_NAMES, *DATE_NAMES, *expect]
-    if not callable(wanted):
-        expect += [name for want in wanted.values() for name in want.names]
     tally = Tally()
     parts = _without_summaries(read_each(paths, read, tally, expect, form, settings), tally)
     (interval_s, name), *others = intervals_of(parts).items()
@@ -97,8 +91,7 @@ def read_series(
     )
 
 
-def _columns(table: Table, wanted: Choice) -> dict[str, tuple[str, Wanted]]:
-    chosen = wanted(table) if callable(wanted) else wanted
+def _columns(table: Table, chosen: Mapping[str, Wanted]) -> dict[str, tuple[str, Wanted]]:
     found = {}
     for key, want in chosen.items():
         if (column := table.alike(*want.names) if want.required else table.find(*want.names)) is not None:

@@ -27,9 +27,9 @@ def names_an_end(heading: str) -> bool:
     return not _END_WORDS.isdisjoint(words(heading))
 
 
-def time_columns(table: Table, column: str | None, date: str | None, remedy: str) -> tuple[str, str | None]:
+def time_columns(table: Table, column: str | None, date: str | None) -> tuple[str, str | None]:
     """The column with the date, and the one with the time of day if that is another."""
-    remedy = remedy or table.naming("time")
+    remedy = table.naming("time")
     given = [table.require(name, remedy=remedy) for name in (date, column) if name]
     given += [key for key in ("date", "time") if key in table.form.columns]
     known = [found for name in (*TIME_NAMES, *DATE_NAMES) if (found := table.find(name)) is not None]

@@ -15,18 +15,13 @@ from model.phrase import Phrase
 
 
 def read_times(
-    table: Table,
-    column: str | None = None,
-    date: str | None = None,
-    groups: Ints | None = None,
-    remedy: str = "",
+    table: Table, column: str | None = None, date: str | None = None, groups: Ints | None = None
 ) -> Floats:
     """Seconds since 1970 in UTC, as stamped. A row whose time cannot be read has NaN, and is counted.
 
     `groups` tells the rows of different turbines apart, since each passes through autumn's repeated hour.
-    `remedy` says how the user names the column, should none be found.
     """
-    column, clock = time_columns(table, column, date, remedy)
+    column, clock = time_columns(table, column, date)
     wall_s, offset_s = parse_stamps(table, column, clock)
     if (unread := np.isnan(wall_s)).any():
         _drop_unread(table, column, clock, unread)

@@ -1,4 +1,3 @@
-import json
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -262,7 +261,7 @@ def test_the_report_says_what_was_read(tmp_path):
         "warning: turbines without data: T2",
         f"warning: dropped 1 row: no turbine of the site: 'T7' (first: {path}, line 5)",
     ]
-    assert json.loads(json.dumps(report.as_dict(), allow_nan=False))["coverage"] == {"T1": 0.75, "T2": 0}
+    assert report.coverage == {"T1": 0.75, "T2": 0}
 
 
 def test_la_haute_borne_agrees_with_pandas(haute_borne_path, scada_2014_path):
