@@ -13,7 +13,7 @@ from connectors.influxdb.queries import Queries, Rows, identifier, matching, mom
 from connectors.tables.intervals import Timed
 from connectors.tables.makes import SIGNALS
 from connectors.tables.report import ReadReport
-from connectors.tables.scada_grid import coverage_of, on_grid
+from connectors.tables.scada_grid import on_grid
 from connectors.tables.tally import Tally
 from model.arrays import Floats
 from model.errors import InputError, SiteError
@@ -51,18 +51,7 @@ def read_period(site: Site, start_s: float, end_s: float, label: str) -> tuple[R
     if not parts:
         remedy = "Check the period, and the map against `quietwind browse`."
         raise InputError("InfluxDB holds no point of the turbines in it", remedy, label)
-    recording, starts_s = on_grid(turbines, parts, tally)
-    coverage, without_data = coverage_of(turbines, recording)
-    rows = sum(len(part.rows) for part in parts)
-    return recording, ReadReport(
-        [label],
-        rows,
-        starts_s,
-        recording.interval_s,
-        tally,
-        coverage=coverage,
-        turbines_without_data=without_data,
-    )
+    return on_grid(turbines, parts, tally, [label], sum(len(part.rows) for part in parts))
 
 
 class _Past:

@@ -13,7 +13,7 @@ from connectors.tables.read import read_each
 from connectors.tables.report import ReadReport
 from connectors.tables.scada_columns import OTHER, REQUIRED, Arrangement, Block, arrange, expected_headings
 from connectors.tables.scada_files import ScadaFile, check_complete, joinable, without_strangers
-from connectors.tables.scada_grid import coverage_of, on_grid
+from connectors.tables.scada_grid import on_grid
 from connectors.tables.scada_values import read_signals
 from connectors.tables.table import NoTable, Table
 from connectors.tables.tally import Tally
@@ -50,7 +50,8 @@ def read_scada(site: Site, paths: Iterable[Path]) -> tuple[Recording, ReadReport
             f"The site has {', '.join(turbines.names)}. Map the files' names to them in scada_files.turbines."
         )
         raise InputError(f"the files hold {found}", remedy, tally.first.get(found, ""))
-    recording, starts_s = on_grid(turbines, parts, tally)
+    row_count = sum(file.length for file in files)
+    recording, report = on_grid(turbines, parts, tally, [file.name for file in files], row_count)
     check_complete(files, recording, tally)
     if not any("yaw_deg" in part.rows for part in parts) and not site.scada_files.columns.yaw_deg:
         tally.warn(
@@ -58,20 +59,10 @@ def read_scada(site: Site, paths: Iterable[Path]) -> tuple[Recording, ReadReport
                 "no column holds the yaw, so the loudest direction counts; set scada_files.columns.yaw_deg"
             )
         )
-    coverage, without_data = coverage_of(turbines, recording)
     headings = ChainMap(*(file.found.blocks[0].columns for file in files))
-    report = ReadReport(
-        files=[file.name for file in files],
-        rows=sum(file.length for file in files),
-        starts_s=starts_s,
-        interval_s=recording.interval_s,
-        tally=tally,
-        layouts=list(dict.fromkeys(file.found.layout for file in files)),
-        columns={signal: headings[signal] for signal in SIGNALS if signal in headings},
-        coverage=coverage,
-        turbines_without_data=without_data,
-        spans={file.name: file.span(recording.interval_s) for file in files if file.parts},
-    )
+    report.layouts = list(dict.fromkeys(file.found.layout for file in files))
+    report.columns = {signal: headings[signal] for signal in SIGNALS if signal in headings}
+    report.spans = {file.name: file.span(recording.interval_s) for file in files if file.parts}
     return recording, report
 
 

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from connectors.tables.intervals import Timed, first_values, intervals_of
-from connectors.tables.report import iso
+from connectors.tables.report import ReadReport, iso
 from connectors.tables.tally import Tally
-from model.arrays import Floats
 from model.errors import InputError
 from model.phrase import Phrase
 from model.records.recording import Recording
@@ -21,8 +20,10 @@ MAX_CELLS = 50_000_000
 _LONGEST_INTERVAL_S = 3600
 
 
-def on_grid(turbines: Turbines, parts: Sequence[Timed], tally: Tally) -> tuple[Recording, Floats]:
-    """The recording, and the times for which any turbine has a row."""
+def on_grid(
+    turbines: Turbines, parts: Sequence[Timed], tally: Tally, files: list[str], row_count: int
+) -> tuple[Recording, ReadReport]:
+    """The recording, and the report on the `files` that the parts came from, with their `row_count` rows."""
     interval_s, width = _common_interval_s(parts, tally), len(turbines.names)
     rows = pd.concat(
         [
@@ -84,14 +85,13 @@ def on_grid(turbines: Turbines, parts: Sequence[Timed], tally: Tally) -> tuple[R
         **{f"{signal}_nt": values_nt for signal, values_nt in values.items()},
         mode_nt=None if mode is None else np.nan_to_num(mode, nan=UNKNOWN).astype(np.intp),
     )
-    return recording, recording.time_s_n[np.bincount(cell // width) > 0]
-
-
-def coverage_of(turbines: Turbines, recording: Recording) -> tuple[dict[str, float], list[str]]:
-    """The share of the time for which each turbine's wind and power are known, and those without either."""
+    starts_s = recording.time_s_n[np.bincount(cell // width) > 0]
+    report = ReadReport(files, row_count, starts_s, interval_s, tally)
     wind_nt, power_nt = ~np.isnan(recording.wind_ms_nt), ~np.isnan(recording.power_kw_nt)
-    shares = dict(zip(turbines.names, (wind_nt & power_nt).mean(axis=0).tolist(), strict=True))
-    return shares, [turbines.names[t] for t in np.flatnonzero(~(wind_nt | power_nt).any(axis=0))]
+    report.coverage = dict(zip(turbines.names, (wind_nt & power_nt).mean(axis=0).tolist(), strict=True))
+    without_data_t = ~(wind_nt | power_nt).any(axis=0)
+    report.turbines_without_data = [turbines.names[t] for t in np.flatnonzero(without_data_t)]
+    return recording, report
 
 
 def _common_interval_s(parts: Sequence[Timed], tally: Tally) -> float:
