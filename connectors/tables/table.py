@@ -184,13 +184,8 @@ class Table:
         texts, rows = self.categories(column)
         values = np.array([_FLAGS.get(text.casefold(), np.nan) for text in texts])[rows]
         parsed = self.parsed(column)
-        if (unknown := parsed.unreadable & np.isnan(values)).any():
-            row = int(unknown.argmax())
-            raise InputError(
-                f"{self.text(column, row)!r} in {column} is neither yes nor no",
-                "Write yes, no, 1 or 0.",
-                self.where(row),
-            )
+        unknown = parsed.unreadable & np.isnan(values)
+        self._refuse(column, unknown, "is neither yes nor no", "Write yes, no, 1 or 0.")
         numbers = np.where(np.isin(parsed.values, self.form.missing + SENTINELS), np.nan, parsed.values)
         return np.where(np.isnan(values), numbers, values)
 
@@ -211,6 +206,12 @@ class Table:
 
     def text(self, column: str, row: int) -> str:
         return _as_strings(self.cells(column).iloc[[row]]).item()[:60]
+
+    def _refuse(self, column: str, wrong: Bools, fault: str, remedy: str) -> None:
+        """Raise at the first of these cells, if there is one."""
+        if wrong.any():
+            row = int(wrong.argmax())
+            raise InputError(f"{self.text(column, row)!r} in {column} {fault}", remedy, self.where(row))
 
     def _converted(self, column: str, values: Floats, quantity: str) -> Floats:
         unit = self.unit(column)
@@ -233,22 +234,12 @@ class Table:
 
     def _numbers_in_text(self, column: str, strict: bool) -> Floats:
         parsed = self.parsed(column)
-        if parsed.doubtful.any():
-            row = int(parsed.doubtful.argmax())
-            raise InputError(
-                f"{self.text(column, row)!r} in {column} may have decimals or thousands",
-                f"Set {self.setting('decimal')} to point or comma, and use that mark throughout.",
-                self.where(row),
-            )
+        remedy = f"Set {self.setting('decimal')} to point or comma, and use that mark throughout."
+        self._refuse(column, parsed.doubtful, "may have decimals or thousands", remedy)
         # A column without any number is the wrong column, or in a spelling that we do not know.
         hopeless = np.isnan(parsed.values).all() and self.cells(column)[parsed.unreadable].nunique() > 3
-        if (strict or hopeless) and parsed.unreadable.any():
-            row = int(parsed.unreadable.argmax())
-            raise InputError(
-                f"{self.text(column, row)!r} in {column} is not a number",
-                "Write the number alone.",
-                self.where(row),
-            )
+        if strict or hopeless:
+            self._refuse(column, parsed.unreadable, "is not a number", "Write the number alone.")
         self.units[column] = parsed.unit or self.unit(column)
         self.discard(column, parsed.values, parsed.unreadable, Phrase("not a number"))
         return parsed.values

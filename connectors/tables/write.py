@@ -21,11 +21,6 @@ _NEEDS_QUOTES = re.compile(r'[,;\t\r\n"]')
 Rows = Iterable[Iterable[object]]
 
 
-def safe_text(text: str) -> str:
-    """Put an apostrophe before what would run as a formula. Our reader takes it off again."""
-    return f"'{text}" if text.lstrip(" '").startswith(FORMULA_STARTS) else text
-
-
 def write_csv(path: Path, header: Sequence[str], rows: Rows, decimal_comma: bool = False) -> None:
     """Write UTF-8, gzipped if the name ends in `.gz`.
 
@@ -65,5 +60,6 @@ def _lines(header: Sequence[str], rows: Rows, decimal_comma: bool) -> Iterator[s
 
 @lru_cache(maxsize=1024)
 def _text_cell(text: str) -> str:
-    text = safe_text(text)
+    """Put an apostrophe before what would run as a formula. Our reader takes it off again."""
+    text = f"'{text}" if text.lstrip(" '").startswith(FORMULA_STARTS) else text
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
