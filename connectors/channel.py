@@ -88,6 +88,15 @@ class BaseChannel(ABC, Generic[C, S]):
     async def close(self) -> None: ...
 
 
+def as_raw(value: object) -> Raw:
+    """A flag becomes its word. Empty text, and what is neither a number nor text, give None."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        return float(value)
+    return value[:MAX_TEXT] if isinstance(value, str) and value else None
+
+
 def reason(error: BaseException) -> str:
     """A socket error in a few words."""
     if isinstance(error, TimeoutError):

@@ -3,7 +3,8 @@
 from collections.abc import AsyncGenerator
 
 from connectors.browsing import Found
-from connectors.influxdb.queries import Queries, identifier, raw_of
+from connectors.channel import as_raw
+from connectors.influxdb.queries import Queries, identifier
 from model.site.protocols.influxdb import Historian
 
 
@@ -20,6 +21,6 @@ async def browse(name: str, connection: Historian, under: str | None) -> AsyncGe
                 for _, tags, [(time_ms, value)] in (await queries.ask([last]))[0]:
                     signal = {"measurement": measurement, "field": field}
                     own = {key: tag for key, tag in tags.items() if tag}
-                    yield Found({**signal, "tags": own}, kind, raw_of(value), time_ms / 1000)
+                    yield Found({**signal, "tags": own}, kind, as_raw(value), time_ms / 1000)
     finally:
         await queries.close()

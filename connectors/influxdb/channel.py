@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from connectors.channel import Raw, Withheld
-from connectors.influxdb.queries import Queries, Rows, identifier, matching, moment, raw_of
+from connectors.channel import Raw, Withheld, as_raw
+from connectors.influxdb.queries import Queries, Rows, identifier, matching, moment
 from connectors.polling import PolledChannel
 from model.site.devices import Device
 from model.site.protocols.influxdb import Historian, Series
@@ -70,7 +70,7 @@ class Channel(PolledChannel[Historian, Series]):
         if len(own) > 1 and time_ms - own[1][0] <= 1000 * max(self._connection.interval_s or 0, _RIVAL_S):
             return Withheld(f"{len(own)} series match {signal}: add tags"), None
         end_s = time_ms / 1000 - self._connection.stamp_offset_s + (self._connection.interval_s or 0)
-        return raw_of(value), max(0.0, now_s - end_s)
+        return as_raw(value), max(0.0, now_s - end_s)
 
 
 def _column(signal: Series) -> _Column:

@@ -7,9 +7,9 @@ from typing import TypeAlias, cast
 import numpy as np
 import pandas as pd
 
-from connectors.channel import LinkError
+from connectors.channel import LinkError, as_raw
 from connectors.field.turbine_screen import TurbineScreen
-from connectors.influxdb.queries import Queries, Rows, identifier, matching, moment, raw_of
+from connectors.influxdb.queries import Queries, Rows, identifier, matching, moment
 from connectors.tables.intervals import Timed
 from connectors.tables.makes import SIGNALS
 from connectors.tables.report import ReadReport
@@ -117,7 +117,7 @@ class _Past:
         screen, connection = self._screen, self._device.connection
         values = [
             self._modes.get(screen.mode_of(raw) or "") if name in READ_BACKS else screen.value_of(name, raw)
-            for raw in (raw_of(value) for _, value in rows.values)
+            for raw in (as_raw(value) for _, value in rows.values)
         ]
         if bad := values.count(None):
             self._tally.drop_values(

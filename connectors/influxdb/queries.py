@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
-from connectors.channel import MAX_TEXT, Raw, UnreachableError
+from connectors.channel import MAX_TEXT, UnreachableError
 from connectors.secrets import reveal
 from connectors.web import WebClient
 from model.errors import SiteError
@@ -36,14 +36,6 @@ def matching(tags: Mapping[str, str]) -> str:
 
 def moment(time_s: float) -> str:
     return f"{round(time_s * 1000)}ms"
-
-
-def raw_of(value: object) -> Raw:
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, int | float):
-        return float(value)
-    return value[:MAX_TEXT] or None if isinstance(value, str) else None
 
 
 class Queries:

@@ -4,7 +4,7 @@ import json
 import math
 from datetime import UTC, datetime
 
-from connectors.channel import MAX_TEXT, Raw
+from connectors.channel import as_raw as as_raw
 from model.site.protocols.base import PLACEHOLDER
 from model.site.protocols.mqtt import Topic
 
@@ -38,14 +38,6 @@ def pick(content: object, key: str | None) -> object:
         if character == "." and key[:cut] in content:
             return pick(content[key[:cut]], key[cut + 1 :])
     return ABSENT
-
-
-def as_raw(value: object) -> Raw:
-    if isinstance(value, bool):
-        return json.dumps(value)
-    if isinstance(value, float):
-        return value
-    return value[:MAX_TEXT] if isinstance(value, str) and value else None
 
 
 def place(content: dict[str, object], key: str, value: object) -> None:

@@ -6,7 +6,7 @@ from urllib.parse import unquote
 
 from asyncua import ua
 
-from connectors.channel import MAX_TEXT, LinkError, Raw, Withheld
+from connectors.channel import LinkError, Raw, Withheld, as_raw
 from model.site.protocols.base import TOLERANCE
 from model.site.protocols.opcua import NODE_ID
 
@@ -49,17 +49,13 @@ def raw_of(reply: ua.DataValue, source_time: bool = False) -> Raw:
         return Withheld(reply.StatusCode.name)
     value = reply.SourceTimestamp if source_time else reply.Value and reply.Value.Value
     match value:
-        case bool():
-            return str(value).lower()
-        case int() | float():
-            return float(value)
+        case None | int() | float() | str():
+            return as_raw(value)
         case datetime():
             return value.isoformat()
-        case str():
-            return value[:MAX_TEXT] or None
         case ua.LocalizedText():
-            return (value.Text or "")[:MAX_TEXT] or None
-    return None if value is None else Withheld(f"a {type(value).__name__}, not a single number")
+            return as_raw(value.Text)
+    return Withheld(f"a {type(value).__name__}, not a single number")
 
 
 def variant_of(raw: float, kind: ua.VariantType, counter: bool) -> ua.Variant:
