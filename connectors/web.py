@@ -56,5 +56,5 @@ class WebClient:
             raise UnreachableError(f"{server} refuses the credentials (HTTP {reply.status_code})")
         return reply.status_code, bytes(body)
 
-    async def close(self) -> None:
+    async def aclose(self) -> None:
         await self._client.aclose()

@@ -1,6 +1,7 @@
 """Lists a database's fields."""
 
 from collections.abc import AsyncGenerator
+from contextlib import aclosing
 
 from connectors.browsing import Found
 from connectors.channel import as_raw
@@ -10,8 +11,7 @@ from model.site.protocols.influxdb import Historian
 
 async def browse(name: str, connection: Historian, under: str | None) -> AsyncGenerator[Found]:
     """The last point of each series and field, in the measurement `under` or else in all."""
-    queries = Queries(name, connection)
-    try:
+    async with aclosing(Queries(name, connection)) as queries:
         [measurements] = await queries.ask(
             ["SHOW FIELD KEYS" + (f" FROM {identifier(under)}" if under else "")]
         )
@@ -22,5 +22,3 @@ async def browse(name: str, connection: Historian, under: str | None) -> AsyncGe
                     signal = {"measurement": measurement, "field": field}
                     own = {key: tag for key, tag in tags.items() if tag}
                     yield Found({**signal, "tags": own}, kind, as_raw(value), time_ms / 1000)
-    finally:
-        await queries.close()

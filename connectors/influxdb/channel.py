@@ -31,7 +31,7 @@ class Channel(PolledChannel[Historian, Series]):
 
     async def close(self) -> None:
         await super().close()
-        await self._queries.close()
+        await self._queries.aclose()
 
     async def _read(self, devices: tuple[Device[Historian, Series], ...], asked_s: float) -> None:
         now_s = self._clock.now()

@@ -1,6 +1,7 @@
 """The turbines' past in InfluxDB, as a recording."""
 
 import asyncio
+from contextlib import aclosing
 from itertools import pairwise
 from typing import TypeAlias, cast
 
@@ -72,12 +73,10 @@ class _Past:
     async def read(self, label: str) -> Timed | None:
         device, queries = self._device, Queries(self._device.link.connection, self._device.connection)
         headings = {name: "mode" if name in READ_BACKS else name for name in device.inputs}
-        try:
+        async with aclosing(queries):
             columns = {
                 name: await self._column(queries, name) for name in headings if headings[name] in SIGNALS
             }
-        finally:
-            await queries.close()
         lasting = {name: columns.pop(name) for name in list(columns) if device.inputs[name].lasts}
         rows = pd.DataFrame(columns).sort_index().rename(columns=headings)
         if rows.empty:

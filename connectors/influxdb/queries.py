@@ -38,7 +38,7 @@ def moment(time_s: float) -> str:
     return f"{round(time_s * 1000)}ms"
 
 
-class Queries:
+class Queries(WebClient):
     def __init__(self, name: str, connection: Historian) -> None:
         key, auth = ("connections", name), None
         self._headers = {"Content-Type": "application/x-www-form-urlencoded"}
@@ -51,12 +51,12 @@ class Queries:
         place = {"db": connection.database or connection.bucket, "rp": connection.retention_policy}
         query = urlencode({key: value for key, value in place.items() if value} | {"epoch": "ms"})
         self._url = f"{connection.url.rstrip('/')}/query?{query}"
-        self._web = WebClient(name, connection, connection.ca_file, MAX_BYTES, auth)
+        super().__init__(name, connection, connection.ca_file, MAX_BYTES, auth)
 
     async def ask(self, statements: Sequence[str]) -> list[list[Rows]]:
         """For each statement, its series."""
         form = urlencode({"q": ";".join(statements)}).encode()
-        status, body = await self._web.post(self._url, form, self._headers)
+        status, body = await self.post(self._url, form, self._headers)
         try:
             reply = await asyncio.to_thread(json.loads, body)
             results = reply.get("results", [])
@@ -71,9 +71,6 @@ class Queries:
             ]
         except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
             raise UnreachableError(f"the answer (HTTP {status}) is not InfluxDB's: check the url") from None
-
-    async def close(self) -> None:
-        await self._web.close()
 
 
 def _rows(series: Mapping[str, Any]) -> Rows:

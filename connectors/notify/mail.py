@@ -2,8 +2,8 @@
 
 import smtplib
 import ssl
-from collections.abc import Sequence
-from contextlib import closing, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from email import policy
 from email.header import Header
 from email.message import EmailMessage
@@ -84,7 +84,7 @@ class MailNotifier:
         if self._reached[0] != mail["Message-ID"]:
             self._reached = mail["Message-ID"], set()
         waiting = [address for address in self._settings.to if address not in self._reached[1]]
-        with closing(self._connect()) as smtp:
+        with self._connected() as smtp:
             try:
                 failed = smtp.sendmail(self._settings.sender, waiting, mail.as_bytes())
             except smtplib.SMTPRecipientsRefused as error:
@@ -108,7 +108,8 @@ class MailNotifier:
                 raise Refused(text)
             raise _NoRoom(text) if _TOO_LARGE in codes else NotSent(text)
 
-    def _connect(self) -> smtplib.SMTP:
+    @contextmanager
+    def _connected(self) -> Iterator[smtplib.SMTP]:
         settings = self._settings
         password, tls = self._access()
         port = settings.port or _PORTS[settings.security]
@@ -116,16 +117,13 @@ class MailNotifier:
             smtp: smtplib.SMTP = smtplib.SMTP_SSL(settings.host, port, timeout=TIMEOUT_S, context=tls)
         else:
             smtp = smtplib.SMTP(settings.host, port, timeout=TIMEOUT_S)
-        try:
+        with closing(smtp):
             if settings.security == "starttls":
                 smtp.starttls(context=tls)
             if settings.username is not None and password is not None:
                 vars(smtp)["auth_plain"] = lambda _=None: _Utf8(f"\0{settings.username}\0{password}")
                 smtp.login(_Utf8(settings.username), _Utf8(password))
-        except BaseException:
-            smtp.close()
-            raise
-        return smtp
+            yield smtp
 
     def _compose(self, notices: Sequence[Notice], room_bytes: int) -> EmailMessage:
         mail = EmailMessage(_POLICY)

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import AsyncGenerator
+from contextlib import aclosing
 
 from asyncua import ua
 
@@ -18,8 +19,7 @@ async def browse(name: str, connection: OpcUa, under: str | None) -> AsyncGenera
     """From the node `under`, or else the Objects folder without the server's own diagnostics."""
     if under is not None and not is_node_id(under):
         raise InputError(f"{under!r} is no node id", "Write it like ns=2;s=Park.", "--under")
-    session = Session(name, connection)
-    try:
+    async with aclosing(Session(name, connection)) as session:
         async with session.opened() as client:
             root = node_id(under or f"i={ua.ObjectIds.ObjectsFolder}", session.namespaces)
             await client.get_node(root).read_browse_name()
@@ -41,5 +41,3 @@ async def browse(name: str, connection: OpcUa, under: str | None) -> AsyncGenera
                     time_s = reply.SourceTimestamp.timestamp() if reply.SourceTimestamp else None
                     yield Found({"node": node_text(node, session.namespaces)}, about, raw_of(reply), time_s)
         raise InputError(f"the server has over {_MOST_BRANCHES:,} nodes", "Name a branch.", "--under")
-    finally:
-        await session.close()

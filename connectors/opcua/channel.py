@@ -30,7 +30,7 @@ class Channel(PolledChannel[OpcUa, Node]):
 
     async def close(self) -> None:
         await super().close()
-        await self._session.close()
+        await self._session.aclose()
 
     async def _read(self, devices: tuple[Device[OpcUa, Node], ...], asked_s: float) -> None:
         nodes: dict[str, ua.NodeId] = {}

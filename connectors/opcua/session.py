@@ -56,11 +56,11 @@ class Session:
         """A failure in the block ends the session, and is raised as an UnreachableError."""
         try:
             if self._client is not None and self._client.state is not UaClientState.CONNECTED:
-                await self.close()
+                await self.aclose()
             yield self._client or await self._connect()
         # asyncua lets through whatever a malformed reply or a failed signature raises.
         except Exception as error:
-            await self.close()
+            await self.aclose()
             host, port = self._connection.endpoint
             raise UnreachableError(f"the server at {host}:{port}: {explained(error)}") from None
 
@@ -88,7 +88,7 @@ class Session:
             self._kinds.pop(target, None)
             raise LinkError(explained(error)) from None
 
-    async def close(self) -> None:
+    async def aclose(self) -> None:
         client, self._client = self._client, None
         if client is not None:
             await _hang_up(client, at_once=False)

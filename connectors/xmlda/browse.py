@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import AsyncGenerator
+from contextlib import aclosing
 from zoneinfo import ZoneInfo
 
 from connectors.browsing import Found
@@ -20,7 +21,7 @@ async def browse(name: str, connection: XmlDa, under: str | None) -> AsyncGenera
     """From the branch named `under`, or else the root."""
     client, seen = Client(name, connection), {("", under or "")}
     pages = deque([{"ItemName": under or ""}])
-    try:
+    async with aclosing(client):
         for _ in range(_MOST_REQUESTS):
             if not pages:
                 return
@@ -38,8 +39,6 @@ async def browse(name: str, connection: XmlDa, under: str | None) -> AsyncGenera
                 for address, value in (await client.read(items[start : start + _ITEMS_PER_READ])).items():
                     yield _found(address, value)
         raise InputError(f"the server has over {_MOST_REQUESTS:,} branches", "Name one.", "--under")
-    finally:
-        await client.close()
 
 
 def _found(address: Address, value: Value) -> Found:

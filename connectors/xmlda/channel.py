@@ -15,7 +15,7 @@ class Channel(PolledChannel[XmlDa, Item]):
 
     async def close(self) -> None:
         await super().close()
-        await self._client.close()
+        await self._client.aclose()
 
     async def _read(self, devices: tuple[Device[XmlDa, Item], ...], asked_s: float) -> None:
         wanted = {(each.item_path, each.item): None for device in devices for each in device.inputs.values()}

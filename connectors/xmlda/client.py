@@ -20,12 +20,12 @@ class Value(NamedTuple):
     stamp: str | None = None
 
 
-class Client:
+class Client(WebClient):
     def __init__(self, name: str, connection: XmlDa) -> None:
         password = connection.password and reveal(connection.password, ("connections", name, "password"))
         auth = None if connection.username is None else (connection.username, password or "")
         self._url = connection.url
-        self._web = WebClient(name, connection, connection.ca_file, soap.MAX_BYTES, auth)
+        super().__init__(name, connection, connection.ca_file, soap.MAX_BYTES, auth)
 
     async def read(self, addresses: Sequence[Address]) -> dict[Address, Value]:
         """All in one request."""
@@ -49,7 +49,7 @@ class Client:
     async def ask(self, request: Element) -> Element:
         """The response of a server that is running."""
         headers = {"Content-Type": soap.CONTENT_TYPE, "SOAPAction": f'"{soap.NAMESPACE}{request.tag}"'}
-        status, body = await self._web.post(self._url, soap.wrap(request), headers)
+        status, body = await self.post(self._url, soap.wrap(request), headers)
         try:
             response = await asyncio.to_thread(soap.unwrap, body)
         except LinkError as error:
@@ -63,9 +63,6 @@ class Client:
         if result is not None and (state := result.get("ServerState", "running")) != "running":
             raise UnreachableError(f"the server's state is {state[:MAX_TEXT]!r}")
         return response
-
-    async def close(self) -> None:
-        await self._web.close()
 
 
 def _value(item: Element) -> Value:
