@@ -9,8 +9,8 @@ from controller.cli.options import AsJson, print_json
 
 
 def command(
-    data: Annotated[Path, typer.Argument(metavar="DIR", help="The data folder.", show_default=False)],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder for the copy.", show_default=False)],
+    data: Annotated[Path, typer.Argument(metavar="DIR", help="The data folder.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder for the copy.")],
     as_json: AsJson = False,
 ) -> None:
     """Copy the journal while the service runs, and verify the copy."""

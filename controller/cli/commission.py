@@ -15,14 +15,10 @@ if TYPE_CHECKING:
 
 def command(
     site_path: SitePath,
-    turbine: Annotated[
-        str, typer.Argument(metavar="TURBINE", help="The turbine's name.", show_default=False)
-    ],
+    turbine: Annotated[str, typer.Argument(metavar="TURBINE", help="The turbine's name.")],
     data: Annotated[
         Path,
-        typer.Option(
-            metavar="DIR", help="The service's data folder. Stop the service first.", show_default=False
-        ),
+        typer.Option(metavar="DIR", help="The service's data folder. Stop the service first."),
     ],
     with_stop: Annotated[
         bool, typer.Option("--with-stop", help="Also stop the turbine and start it again.")

@@ -12,9 +12,7 @@ if TYPE_CHECKING:
 
 ConnectionName = Annotated[
     str | None,
-    typer.Argument(
-        metavar="CONNECTION", help="One of `connections`, unless there is only one.", show_default=False
-    ),
+    typer.Argument(metavar="CONNECTION", help="One of `connections`, unless there is only one."),
 ]
 
 

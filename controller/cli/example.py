@@ -7,9 +7,7 @@ import typer
 
 
 def command(
-    folder: Annotated[
-        Path, typer.Argument(metavar="DIR", help="The folder to write to.", show_default=False)
-    ],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write to.")],
     force: Annotated[bool, typer.Option("--force", help="Replace files of the same names.")] = False,
 ) -> None:
     """Write the tutorial's files: an invented farm's tables, SCADA export and site file."""

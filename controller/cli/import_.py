@@ -13,11 +13,9 @@ def command(
     site_path: SitePath,
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE", help="SCADA exports, or influxdb:FROM/UNTIL.", show_default=False),
+        typer.Argument(metavar="FILE", help="SCADA exports, or influxdb:FROM/UNTIL."),
     ],
-    data: Annotated[
-        Path, typer.Option(metavar="DIR", help="The folder for the journal.", show_default=False)
-    ],
+    data: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the journal.")],
     mast: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="A mast's log, for the wind shear.")
     ] = None,

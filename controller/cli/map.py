@@ -1,9 +1,8 @@
 """`quietwind map`"""
 
 import json
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -20,16 +19,11 @@ from controller.cli.scenario_options import (
 from model.errors import InputError
 
 
-class Level(StrEnum):
-    permit = "permit"
-    expected = "expected"
-
-
 def command(
     site_path: SitePath,
     out: Annotated[
         Path,
-        typer.Option(metavar="DIR", help="Where map.png, map.geojson and map.tif go.", show_default=False),
+        typer.Option(metavar="DIR", help="Where map.png, map.geojson and map.tif go."),
     ],
     wind: Annotated[str, typer.Option(metavar="V|loudest", help="The wind in m/s.")] = "loudest",
     wind_reference: WindReference = "hub",
@@ -39,7 +33,7 @@ def command(
     plan: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Take the modes from what `plan --json` printed.")
     ] = None,
-    level: Annotated[Level, typer.Option(help="Which level is drawn.")] = Level.permit,
+    level: Annotated[Literal["permit", "expected"], typer.Option(help="Which level is drawn.")] = "permit",
     neighbours: Annotated[bool, typer.Option("--neighbours", help="Add the neighbours' turbines.")] = False,
     height: Annotated[float, typer.Option(metavar="M", help="The grid's height above the ground.")] = 5,
     margin: Annotated[
@@ -61,7 +55,7 @@ def command(
         scenario = scenario_of(
             turbines, wind, wind_reference, yaw, shear, mode, _planned_modes(plan) if plan else None
         )
-        survey = Survey(site, scenario, "permit" if level == Level.permit else "expected", height, neighbours)
+        survey = Survey(site, scenario, level, height, neighbours)
         files = write_map(out, survey, cells, margin, estimated=bool(note_estimates(turbines, scenario)))
     if site.crs is None:
         note("warning: the site has no crs, so a GIS cannot place these files")

@@ -15,7 +15,7 @@ from model.phrase import Language
 if TYPE_CHECKING:
     from model.site.site import Site
 
-SitePath = Annotated[Path, typer.Argument(metavar="SITE", help="The site file.", show_default=False)]
+SitePath = Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Columns = Annotated[
     list[str] | None,

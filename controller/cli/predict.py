@@ -1,9 +1,8 @@
 """`quietwind predict`"""
 
 from datetime import datetime
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -17,11 +16,6 @@ if TYPE_CHECKING:
     from model.site.site import Site
 
 
-class Period(StrEnum):
-    night = "night"
-    day = "day"
-
-
 def command(
     site_path: SitePath,
     wind: Annotated[
@@ -29,12 +23,11 @@ def command(
         typer.Option(
             metavar="V|loudest|annual",
             help="The wind in m/s, the worst against each limit, or the LSV's mean over a year's wind.",
-            show_default=False,
         ),
     ],
     files: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="FILE", help="SCADA files, for --wind annual.", show_default=False),
+        typer.Argument(metavar="FILE", help="SCADA files, for --wind annual."),
     ] = None,
     wind_reference: WindReference = "hub",
     yaw: Yaw = None,
@@ -46,7 +39,7 @@ def command(
             help="A mode, `stop` or `permitted`, for all turbines or for one. Repeatable.",
         ),
     ] = None,
-    period: Annotated[Period, typer.Option(help="Which limits and rating apply.")] = Period.night,
+    period: Annotated[Literal["night", "day"], typer.Option(help="Which limits and rating apply.")] = "night",
     date: Annotated[
         datetime | None,
         typer.Option(
@@ -74,11 +67,10 @@ def command(
             "Use --wind annual with one of the two.",
             "--wind",
         )
-    time_of_day: TimeOfDay = "day" if period == Period.day else "night"
     with site_from(site_path) as site:
         if not site.receivers:
             raise SiteError(("receivers",), "the site has no receivers", "List the houses under receivers.")
-        if date and period != Period.day and not site.standard.follows_wind:
+        if date and period != "day" and not site.standard.follows_wind:
             raise InputError("all nights are rated alike", "Add --period day, or leave it out.", "--date")
         acoustics = FarmAcoustics(site)
         scenario = scenario_of(
@@ -98,9 +90,9 @@ def command(
                     "Name the modes, or replay a year's files under `policy: permit`.",
                     "--mode",
                 )
-            scenario = permitted_case(acoustics, scenario, follows_t, time_of_day, date and date.date())
-        phases = _phases(site, files, weibull, time_of_day) if annual else None
-    forecast = Forecast(acoustics, scenario, time_of_day, date and date.date(), phases)
+            scenario = permitted_case(acoustics, scenario, follows_t, period, date and date.date())
+        phases = _phases(site, files, weibull, period) if annual else None
+    forecast = Forecast(acoustics, scenario, period, date and date.date(), phases)
     estimated = note_estimates(acoustics.turbines, scenario)
     if as_json:
         print_json(forecast.as_dict(explain) | {"estimated": estimated})

@@ -10,9 +10,7 @@ from controller.cli.options import SitePath
 
 def command(
     site: SitePath,
-    data: Annotated[
-        Path, typer.Option(metavar="DIR", help="The folder for the journal.", show_default=False)
-    ],
+    data: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the journal.")],
 ) -> None:
     """Run the service until SIGTERM. A changed site file is taken over; SIGHUP reads it at once."""
     import asyncio

@@ -12,9 +12,7 @@ from model.errors import InputError
 
 
 def command(
-    data: Annotated[
-        Path, typer.Argument(metavar="DIR", help="A data folder or a backup.", show_default=False)
-    ],
+    data: Annotated[Path, typer.Argument(metavar="DIR", help="A data folder or a backup.")],
     anchor: Annotated[
         list[str] | None,
         typer.Option(metavar="SEQ:HASH", help="A head noted earlier, which the chain must still hold."),
