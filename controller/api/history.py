@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
+from functools import partial
 from typing import Annotated, Literal, NamedTuple
 
 from fastapi import Query, Response
@@ -11,8 +12,9 @@ from controller.api.access import CurrentService
 from controller.api.export import Format, described, send
 from controller.api.refusals import api_router
 from controller.api.tables import Tables
-from controller.api.times import DAY_S, Asked, TimeRange
+from controller.api.times import Asked, TimeRange
 from controller.service.service import Service
+from model.rating.calendars import DAY_S
 
 router = api_router()
 
@@ -25,22 +27,22 @@ class Listing(NamedTuple):
     named_by: str
     reach: Literal["hour", "day", "31 days"]
     """How far back it goes without `from`."""
+    read: Callable[[Tables, float, float], Iterable[rows.Row]]
 
 
 _REACH_S = {"hour": 3600, "day": DAY_S, "31 days": 31 * DAY_S}
-_HISTORY: dict[Listing, tuple[str, Callable[[Tables, float, float], Iterable[rows.Row]]]] = {
-    Listing("turbines", rows.TurbineRow, "turbine", "day"): ("Turbines by ten minutes", Tables.turbines),
-    Listing("receivers", rows.ReceiverRow, "receiver", "day"): ("Receivers by ten minutes", Tables.receivers),
-    Listing("sensors", rows.SensorRow, "sensor", "day"): (
-        "Microphones and masts by ten minutes",
-        Tables.sensors,
+_HISTORY = {
+    "Turbines by ten minutes": Listing("turbines", rows.TurbineRow, "turbine", "day", Tables.turbines),
+    "Receivers by ten minutes": Listing("receivers", rows.ReceiverRow, "receiver", "day", Tables.receivers),
+    "Microphones and masts by ten minutes": Listing(
+        "sensors", rows.SensorRow, "sensor", "day", Tables.sensors
     ),
-    Listing("decisions", rows.DecisionRow, "turbine", "hour"): ("Turbines in every cycle", Tables.decisions),
-    Listing("levels", rows.LevelRow, "receiver", "hour"): ("Receivers in every cycle", Tables.levels),
-    Listing("commands", rows.CommandRow, "turbine", "31 days"): ("Mode commands", Tables.commands),
-    Listing("alarms", rows.AlarmRow, "subject", "31 days"): ("Alarms that were active", Tables.alarms),
-    Listing("breaches", rows.BreachRow, "turbine", "31 days"): ("Breaches of the permit", Tables.breaches),
-    Listing("overrides", rows.OverrideRow, "turbine", "31 days"): ("Overrides that held", Tables.overrides),
+    "Turbines in every cycle": Listing("decisions", rows.DecisionRow, "turbine", "hour", Tables.decisions),
+    "Receivers in every cycle": Listing("levels", rows.LevelRow, "receiver", "hour", Tables.levels),
+    "Mode commands": Listing("commands", rows.CommandRow, "turbine", "31 days", Tables.commands),
+    "Alarms that were active": Listing("alarms", rows.AlarmRow, "subject", "31 days", Tables.alarms),
+    "Breaches of the permit": Listing("breaches", rows.BreachRow, "turbine", "31 days", Tables.breaches),
+    "Overrides that held": Listing("overrides", rows.OverrideRow, "turbine", "31 days", Tables.overrides),
 }
 
 
@@ -53,28 +55,16 @@ async def hours(
     form: Format = "json",
 ) -> Response:
     """The periods that began in the range and have ended. Without `from`, the last 31 days."""
-
-    def read(tables: Tables, start_s: float, end_s: float) -> Iterable[rows.Row]:
-        return tables.hours(start_s, end_s, kind)
-
-    return await _answer(
-        service, Listing("hours", rows.HourRow, "receiver", "31 days"), read, asked, name, form
-    )
+    table = Listing("hours", rows.HourRow, "receiver", "31 days", partial(Tables.hours, kind=kind))
+    return await _answer(service, table, asked, name, form)
 
 
-async def _answer(
-    service: Service,
-    table: Listing,
-    read: Callable[[Tables, float, float], Iterable[rows.Row]],
-    asked: Asked,
-    name: str | None,
-    form: str,
-) -> Response:
+async def _answer(service: Service, table: Listing, asked: Asked, name: str | None, form: str) -> Response:
     site = service.site
     start_s, end_s = asked.or_last(_REACH_S[table.reach])
 
     def found() -> Iterator[rows.Row]:
-        yield from read(Tables(site, service.journal), start_s, end_s)
+        yield from table.read(Tables(site, service.journal), start_s, end_s)
 
     def wanted(row: rows.Row) -> bool:
         return name in (None, getattr(row, table.named_by))
@@ -83,13 +73,11 @@ async def _answer(
     return await send(table.key, table.row, found(), wanted, form, file_stem)
 
 
-def _add_route(table: Listing) -> None:
-    summary, read = _HISTORY[table]
-
+def _add_route(summary: str, table: Listing) -> None:
     async def route(
         service: CurrentService, asked: TimeRange, name: Name = None, form: Format = "json"
     ) -> Response:
-        return await _answer(service, table, read, asked, name, form)
+        return await _answer(service, table, asked, name, form)
 
     router.get(
         f"/history/{table.key}",
@@ -101,5 +89,5 @@ def _add_route(table: Listing) -> None:
     )(route)
 
 
-for _table in _HISTORY:
-    _add_route(_table)
+for _summary, _table in _HISTORY.items():
+    _add_route(_summary, _table)

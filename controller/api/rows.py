@@ -16,11 +16,14 @@ class Row(BaseModel):
     model_config = ConfigDict(use_attribute_docstrings=True)
 
 
-class HourRow(Row):
-    """One receiver in one rating period. A level of null is silence."""
-
+class SpanRow(Row):
     start: str
     end: str
+
+
+class HourRow(SpanRow):
+    """One receiver in one rating period. A level of null is silence."""
+
     kind: PeriodKind
     """Night periods are enforced and the day only rated, unless the limits are yearly."""
     receiver: str
@@ -39,11 +42,9 @@ class HourRow(Row):
     """The files that it was imported from; null if the service recorded it."""
 
 
-class TurbineRow(Row):
+class TurbineRow(SpanRow):
     """One turbine's means and sums over ten minutes."""
 
-    start: str
-    end: str
     turbine: str
     label: str | None
     seen_s: float
@@ -69,11 +70,9 @@ class TurbineRow(Row):
     """The files that it was imported from; null if the service recorded it."""
 
 
-class ReceiverRow(Row):
+class ReceiverRow(SpanRow):
     """One receiver's energy means over ten minutes."""
 
-    start: str
-    end: str
     receiver: str
     label: str | None
     seen_s: float
@@ -84,11 +83,9 @@ class ReceiverRow(Row):
     """The files that it was imported from; null if the service recorded it."""
 
 
-class SensorRow(Row):
+class SensorRow(SpanRow):
     """One signal of a microphone or a mast over ten minutes. Levels are energy means, and uncorrected."""
 
-    start: str
-    end: str
     sensor: str
     kind: Literal["mast", "microphone"]
     seen_s: float
@@ -157,11 +154,9 @@ class AlarmRow(Row):
     comment: str | None
 
 
-class BreachRow(Row):
+class BreachRow(SpanRow):
     """A stretch in which a turbine ran louder than the permit allows."""
 
-    start: str
-    end: str
     turbine: str
     label: str | None
     duration_s: float
@@ -179,10 +174,9 @@ class BreachRow(Row):
     """When that row holds."""
 
 
-class OverrideRow(Row):
+class OverrideRow(SpanRow):
     """A wish to hold a turbine in a mode."""
 
-    start: str
     end: str
     """`until`, or when it was released or replaced."""
     turbine: str

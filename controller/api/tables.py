@@ -8,9 +8,9 @@ from anyio import from_thread
 
 from connectors.journal.reader import JournalReader
 from controller.api import rows
-from controller.api.times import DAY_S
 from controller.studies.report.gather import intervals
 from model.iso_time import write_time
+from model.rating.calendars import DAY_S
 from model.records.action import Alarm, OverrideSpan
 from model.records.audit import joined
 from model.site.site import Site

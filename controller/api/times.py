@@ -8,14 +8,6 @@ from fastapi import Depends, Query
 from controller.api.access import CurrentService
 from model.errors import InputError
 from model.iso_time import check_year, read_time
-from model.site.site import Site
-
-DAY_S = 86400
-
-
-def night_from(site: Site, evening: date, where: str) -> tuple[float, float]:
-    check_year(evening, where)
-    return site.nights.night_from(evening)
 
 
 class Asked(NamedTuple):
@@ -44,7 +36,8 @@ def _asked(
     if night is not None:
         if start is not None or end is not None:
             raise InputError("it cannot be combined with from or to", "Give one or the other.", "night")
-        return Asked(*night_from(site, night, "night"))
+        check_year(night, "night")
+        return Asked(*site.nights.night_from(night))
     start_s = None if start is None else read_time(start, site.zone, "from")
     if end is None:
         # A second more, so that a record of this very instant is in the range.
