@@ -69,8 +69,7 @@ class Forecast:
         return content | _rounded({"wind_ms": self.scenario.wind_ms, "yaw_deg": self.scenario.yaw_deg})
 
     def modes(self) -> dict[str, str]:
-        turbines = self.acoustics.turbines
-        return {name: turbines.mode_name[t][self.scenario.mode_t[t]] for t, name in enumerate(turbines.names)}
+        return self.acoustics.turbines.named(self.scenario.mode_t)
 
     def as_text(self, explained: bool) -> str:
         site, rules = self.acoustics.site, self.acoustics.site.rules

@@ -23,7 +23,7 @@ def write_map(
         metric_crs(site.crs)
     acoustics = FarmAcoustics(site)
     loads = Forecast(acoustics, scenario, "night", None, None).loads() if site.receivers else []
-    modes = [acoustics.turbines.mode_name[t][mode] for t, mode in enumerate(scenario.mode_t)]
+    modes = list(acoustics.turbines.named(scenario.mode_t).values())
     levels_db = _isophones_db(site, loads)
     grid = survey.grid(Frame.around(survey, margin_m or survey.margin_m(levels_db[0]), cells))
 

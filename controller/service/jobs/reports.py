@@ -8,8 +8,9 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from controller.service.jobs.child import in_child
-from controller.service.jobs.schedule import Job, each_day, minute_of
+from controller.service.jobs.schedule import Job, each_day
 from controller.service.service import Service
+from model.clocks import minute_of
 from model.records.evidence import Scope
 from model.site.site import Site
 

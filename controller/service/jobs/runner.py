@@ -9,14 +9,15 @@ from dataclasses import dataclass
 from connectors.journal.writer import JournalError
 from controller.service.jobs.maintenance import run_maintenance
 from controller.service.jobs.reports import report_jobs, retention_job
-from controller.service.jobs.schedule import Job, due, each_day, minute_of, topic_of
+from controller.service.jobs.schedule import Job, due, each_day, topic_of
 from controller.service.service import Service
+from model.clocks import minute_of
+from model.rating.calendars import DAY_S
 from model.records.alarm import Fault
 
 POLL_S = 1.0
 RETRY_S = 600
 ATTEMPTS = 3
-_DAY_S = 86400
 
 log = logging.getLogger(__name__)
 
@@ -85,7 +86,7 @@ class Runner:
     async def _catch_up(self, job: Job, progress: _Progress, now_s: float) -> None:
         slots, next_s = due(job, self._service.site.zone, self._first_s, now_s)
         # A run dated days ahead came from a wrong clock, and must not block the job until then.
-        misdated = progress.ran_s > self._service.clock.now() + _DAY_S
+        misdated = progress.ran_s > self._service.clock.now() + DAY_S
         for slot in slots[-1:] if misdated else [slot for slot in slots if slot > progress.slot]:
             if not await self._attempt(job, progress, slot):
                 next_s = now_s + RETRY_S

@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 
 from apscheduler.triggers.cron import CronTrigger
 
-_DAY_S = 86400
+from model.rating.calendars import DAY_S
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,6 @@ def topic_of(name: str) -> str:
     return f"job.{name}"
 
 
-def minute_of(text: str) -> int:
-    hours, minutes = text.split(":")
-    return int(hours) * 60 + int(minutes)
-
-
 def each_day(zone: ZoneInfo) -> Callable[[float], str]:
     return lambda time_s: datetime.fromtimestamp(time_s, zone).date().isoformat()
 
@@ -56,11 +51,10 @@ def due(job: Job, zone: ZoneInfo, since_s: float, now_s: float) -> tuple[list[st
         return min(trigger.get_next_fire_time(None, since).timestamp() for since in (start, tomorrow))
 
     times_s = []
-    next_s = after(max(since_s, now_s - (job.make_up_days + 2) * _DAY_S))
+    next_s = after(max(since_s, now_s - (job.make_up_days + 2) * DAY_S))
     while next_s <= now_s:
         times_s.append(next_s)
         next_s = after(next_s + 1)
-    wanted_s = [time_s for time_s in times_s[:-1] if time_s > now_s - job.make_up_days * _DAY_S] + times_s[
-        -1:
-    ]
+    missed_s = [time_s for time_s in times_s[:-1] if time_s > now_s - job.make_up_days * DAY_S]
+    wanted_s = missed_s + times_s[-1:]
     return sorted({slot for time_s in wanted_s if (slot := job.slot_at(time_s)) is not None}), next_s

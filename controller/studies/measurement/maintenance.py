@@ -16,9 +16,8 @@ from model.maintenance.due import check_due
 from model.maintenance.finding import Check, Finding
 from model.maintenance.rotor_tones import check_rotor_tones
 from model.measurement.observations import date_at
+from model.rating.calendars import DAY_S
 from model.site.site import Site
-
-_DAY_S = 86400
 
 
 def measure_maintenance(
@@ -54,7 +53,7 @@ def measure_maintenance(
 
 def daily_checks(data_dir: Path, site: Site, now_s: float) -> dict[str, object]:
     """The findings that still last and the checks that were skipped, as the journal keeps them."""
-    sources = Sources(data_dir=data_dir, start_s=now_s - site.maintenance.history_days * _DAY_S, end_s=now_s)
+    sources = Sources(data_dir=data_dir, start_s=now_s - site.maintenance.history_days * DAY_S, end_s=now_s)
     first_s, last_s = JournalReader(data_dir).span() or (now_s, now_s)
     checks = [check_due(entry, date_at(now_s, site.zone)) for entry in site.maintenance.periodic]
     if max(first_s, sources.start_s) < min(last_s, now_s):

@@ -12,6 +12,7 @@ from controller.studies.report.energy import EnergyTally
 from controller.studies.report.history import SiteHistory
 from controller.studies.report.year import year_record
 from model.errors import InputError
+from model.rating.calendars import DAY_S
 from model.rating.rated_period import RatedPeriod
 from model.rating.wind_classes import with_exceedances
 from model.records.action import Alarm
@@ -21,8 +22,6 @@ from model.records.imported import ImportedFile, by_file
 from model.records.interval import INTERVAL_S, Interval
 from model.records.night import Night
 from model.site.site import Site
-
-_DAY_S = 86400
 
 Span = tuple[float, float]
 
@@ -42,7 +41,7 @@ def gather(reader: JournalReader, history: SiteHistory, scope: Scope, now_s: flo
     sites = [*(own for _, own in applied), site]
 
     periods: defaultdict[date, list[RatedPeriod]] = defaultdict(list)
-    for period in reader.periods(start_s - _DAY_S, end_s + _DAY_S, "night"):
+    for period in reader.periods(start_s - DAY_S, end_s + DAY_S, "night"):
         periods[history.evening_of(period.end_s - 1)].append(period)
     tally, audit, energy = _Tally(spans), AuditTally(history), EnergyTally(history, start_s, end_s)
     for interval in intervals(reader, site, dawn_s, end_s):
@@ -54,9 +53,7 @@ def gather(reader: JournalReader, history: SiteHistory, scope: Scope, now_s: flo
         for turbine in history.at(until_s - 1).turbines:
             tally.running[evening][turbine.name].fill_up(min(until_s, now_s) - begin_s)
     alarms = tuple(reader.alarms(start_s, end_s))
-    imported = [
-        file for file in reader.records(ImportedFile, start_s - _DAY_S, end_s) if file.end_s > start_s
-    ]
+    imported = [file for file in reader.records(ImportedFile, start_s - DAY_S, end_s) if file.end_s > start_s]
     outages = outages_within(reader, site, dawn_s, min(end_s, now_s))
     unaudited = [(max(from_s, dawn_s), min(to_s, end_s, now_s)) for from_s, to_s in outages]
     unknown_s = sum(ran.unknown_s for night in tally.running.values() for ran in night.values())
@@ -142,7 +139,7 @@ def outages_within(reader: JournalReader, site: Site, start_s: float, end_s: flo
     if span is None:
         return [(start_s, end_s)]
     # An imported cycle holds for as long as its row.
-    until_s = max([span[1], *(file.end_s for file in reader.records(ImportedFile, span[1] - _DAY_S))])
+    until_s = max([span[1], *(file.end_s for file in reader.records(ImportedFile, span[1] - DAY_S))])
     edges = [(start_s, span[0]), (until_s, end_s)]
     return reader.gaps(start_s, end_s) + [(a, b) for a, b in edges if b - a > _longest_cycle_s(site)]
 
