@@ -32,7 +32,7 @@ def command(
             found.failures += signals.failures
     if as_json:
         result = {"ok": not found.failures} | asdict(found)
-        print_json(result | {"live": signals.as_dict()} if signals else result)
+        print_json(result | {"live": asdict(signals)} if signals else result)
     else:
         lines = [*found.statements, *(signals.lines() if signals else [])]
         lines += [f"warning: {text}" for text in found.warnings]

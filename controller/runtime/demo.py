@@ -93,7 +93,7 @@ async def perform(
         with Screen(site, span_s, run_loop.web.url, one_off_token) as screen:
             service.on_alarm(screen.tell)
             failures = await _play(simulated, run_loop, screen, span_s[1], speed, stopping)
-        running = [service.open_interval] if service.open_interval else []
+        running = [last] if (last := service.runner.recorder.open_interval) else []
         summary = Summary.of(service.journal.periods(kind="night"), [*service.journal.intervals(), *running])
         print("", *summary.lines(site), sep="\n", flush=True)
         if setup.outbox:

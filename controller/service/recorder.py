@@ -24,6 +24,7 @@ class Recorder:
         self._sampled_s: dict[str, float | None] = {}
         self._owed: list[Record] = []
         self.open_interval: Interval | None = None
+        """The ten minutes that are not yet in the journal."""
 
     def owe(self, *records: Record) -> None:
         """Keep these until a write succeeds."""

@@ -11,12 +11,10 @@ from connectors.journal.reader import JournalReader
 from connectors.journal.writer import Journal
 from controller.service.cycle import CycleRunner, Hook
 from controller.service.setup import Setup
-from model.acoustics.farm import FarmAcoustics
 from model.records.action import Acknowledgement, Alarm, Note, SiteVersion
 from model.records.alarm import AlarmEvent, Fault
 from model.records.complaint import Complaint
 from model.records.health import Health
-from model.records.interval import Interval
 from model.records.link_health import LinkHealth
 from model.records.snapshot import Override, SensorReading
 from model.records.status import Status
@@ -57,10 +55,6 @@ class Service:
         return self.runner.site_version
 
     @property
-    def acoustics(self) -> FarmAcoustics:
-        return self.runner.setup.controller.acoustics
-
-    @property
     def status(self) -> Status | None:
         """That of the last journalled cycle."""
         return self.runner.status
@@ -80,11 +74,6 @@ class Service:
     @property
     def overrides(self) -> tuple[Override, ...]:
         return self.runner.overrides.in_force(self.clock.now())
-
-    @property
-    def open_interval(self) -> Interval | None:
-        """The ten minutes that are not yet in the journal."""
-        return self.runner.recorder.open_interval
 
     def health(self) -> Health:
         runner, outbox = self.runner, self.runner.setup.outbox

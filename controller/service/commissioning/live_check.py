@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -54,9 +54,6 @@ class LiveCheck:
                 f"{device.name}: {each.signal} {each.problem}" for each in device.signals if each.problem
             ]
         return failures
-
-    def as_dict(self) -> dict[str, object]:
-        return asdict(self)
 
     def lines(self) -> Iterator[str]:
         for device in self.devices:

@@ -46,7 +46,7 @@ def test_overrides_that_ask_for_too_much_do_not_break_the_limit(farm):
         farm.post("api/v1/overrides", **HOLD | {"turbine": turbine, "mode": "open"}).raise_for_status()
     farm.run(70 * 60)
     start_s = farm.rig.at("2026-01-10T22:00")
-    truth_db = farm.rig.farm.truth.levels_db(farm.rig.service.acoustics, "permit", start_s, start_s + 3600)
+    truth_db = farm.rig.farm.truth.levels_db(farm.rig.acoustics, "permit", start_s, start_s + 3600)
     assert 39 < truth_db.max() <= 40
     decisions = farm.http.get("api/v1/history/decisions?night=2026-01-10").json()["decisions"]
     assert {"override", "budget"} <= {row["reason"] for row in decisions}

@@ -47,7 +47,7 @@ def test_hours_are_the_rated_periods_in_the_sites_time(farm):
     )
     assert second["end"] == "2026-01-11T00:00:00+01:00"
     start_s = farm.rig.at("2026-01-10T22:00")
-    truth_db = farm.rig.farm.truth.levels_db(farm.rig.service.acoustics, "permit", start_s, start_s + 3600)
+    truth_db = farm.rig.farm.truth.levels_db(farm.rig.acoustics, "permit", start_s, start_s + 3600)
     assert first["rated_db"] == pytest.approx(truth_db[0], abs=0.2)
     assert [row["end"] for row in rows(farm, "hours", kind="day", name="north")] == [first["start"]]
 

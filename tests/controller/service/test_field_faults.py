@@ -210,9 +210,7 @@ async def test_a_bad_signal_is_alarmed_and_unknown(rig_with, name, defect, kind,
         rig.farm.inject(name, defect)
         await rig.run_until(lambda: (kind, name) in rig.alarms(), within_s + 2 * CYCLE_S)
         assert getattr(status_of(rig, name), unknown) is None
-        true_db = rig.farm.truth.levels_db(
-            rig.service.acoustics, "permit", rig.clock.now() - 1, rig.clock.now()
-        )
+        true_db = rig.farm.truth.levels_db(rig.acoustics, "permit", rig.clock.now() - 1, rig.clock.now())
         assert all(
             each.permit_db >= level - 0.05
             for each, level in zip(rig.service.status.receivers, true_db, strict=True)
@@ -294,5 +292,5 @@ async def test_an_hour_of_one_fault_after_another_keeps_the_limit(rig_with):
             await rig.run(100)
             rig.farm.repair(subject, defect)
         hour = rig.at("2026-01-10T23:00"), rig.at("2026-01-11T00:00")
-        level_db = rig.farm.truth.levels_db(rig.service.acoustics, "permit", *hour).max()
+        level_db = rig.farm.truth.levels_db(rig.acoustics, "permit", *hour).max()
     assert 38 < level_db <= 40
