@@ -9,7 +9,6 @@ from controller.studies.planning import night_power_stm
 from controller.studies.table_plan.by_wind import WindPlanner
 from dashboards.columns import aligned
 from model.acoustics.farm import FarmAcoustics
-from model.arrays import Ints
 from model.climate import fitted_weibull_m2
 from model.records.recording import Recording
 
@@ -17,30 +16,21 @@ from model.records.recording import Recording
 @dataclass(frozen=True)
 class FixedPlan:
     acoustics: FarmAcoustics
-    mode_t: Ints
-    fallback_t: Ints
+    modes: dict[str, str]
+    fallback: dict[str, str]
     night_energy_lost: float
     from_files: bool
     weibull: list[list[float]] | None
     """The files' wind by month, where the rule rates the year."""
 
     def as_dict(self) -> dict[str, Any]:
-        named = {
-            "modes": self.acoustics.turbines.named(self.mode_t),
-            "fallback": self.acoustics.turbines.named(self.fallback_t),
-        }
+        named = {"modes": self.modes, "fallback": self.fallback}
         climate = {"wind_climate": {"weibull": self.weibull}} if self.weibull else {}
         return {**named, "night_energy_lost": round(self.night_energy_lost, 5), **climate}
 
     def as_text(self) -> str:
-        modes, fallback = (
-            self.acoustics.turbines.named(self.mode_t),
-            self.acoustics.turbines.named(self.fallback_t),
-        )
-        rows = [
-            ("turbine", "fixed plan", "fallback"),
-            *((name, modes[name], fallback[name]) for name in modes),
-        ]
+        rows = [("turbine", "fixed plan", "fallback")]
+        rows += [(name, mode, self.fallback[name]) for name, mode in self.modes.items()]
         wind = "the files' wind" if self.from_files else "a Weibull wind (8 m/s scale, shape 2)"
         levels = " and ".join(f"{kind}_db" for kind in self.acoustics.criteria().enforced_kinds)
         levels = levels.replace("assured_db", "expected_db with the surcharge")
@@ -77,4 +67,5 @@ def plan_fixed(acoustics: FarmAcoustics, recording: Recording | None) -> FixedPl
     weibull = None
     if recording and acoustics.site.standard.long_term:
         weibull = fitted_weibull_m2(acoustics.site, recording).round(2).tolist()
-    return FixedPlan(acoustics, mode_t, fallback_t, float(lost), recording is not None, weibull)
+    modes, fallback = turbines.named(mode_t), turbines.named(fallback_t)
+    return FixedPlan(acoustics, modes, fallback, float(lost), recording is not None, weibull)

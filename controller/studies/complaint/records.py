@@ -49,10 +49,7 @@ class FromJournal:
         site, tally = self._history.at(start_s), AuditTally(self._history)
         for interval in intervals(self._journal, site, start_s, end_s):
             tally.add(interval)
-        cut = (
-            (max(a, start_s), min(b, end_s)) for a, b in outages_within(self._journal, site, start_s, end_s)
-        )
-        return tally.audit([(a, b) for a, b in cut if b > a], 0)
+        return tally.audit(outages_within(self._journal, site, start_s, end_s), 0)
 
     def permitted(self, start_s: float, end_s: float) -> Permitted:
         found: Permitted = {}

@@ -55,7 +55,6 @@ def gather(reader: JournalReader, history: SiteHistory, scope: Scope, now_s: flo
     alarms = tuple(reader.alarms(start_s, end_s))
     imported = [file for file in reader.records(ImportedFile, start_s - DAY_S, end_s) if file.end_s > start_s]
     outages = outages_within(reader, site, dawn_s, min(end_s, now_s))
-    unaudited = [(max(from_s, dawn_s), min(to_s, end_s, now_s)) for from_s, to_s in outages]
     unknown_s = sum(ran.unknown_s for night in tally.running.values() for ran in night.values())
     days, classes = tuple(reader.periods(start_s, end_s, "day")), None
     if by_wind := [own.standard for own in sites if own.standard.follows_wind]:
@@ -84,7 +83,7 @@ def gather(reader: JournalReader, history: SiteHistory, scope: Scope, now_s: flo
         alarms=alarms,
         applied=applied,
         head=reader.head(),
-        audit=audit.audit([(from_s, to_s) for from_s, to_s in unaudited if to_s > from_s], unknown_s),
+        audit=audit.audit(outages, unknown_s),
         energy=energy.balance,
         imported=by_file(imported),
         year=year_record(reader, site, scope, min(end_s, now_s)),
@@ -137,11 +136,13 @@ def outages_within(reader: JournalReader, site: Site, start_s: float, end_s: flo
     """The journal notes a gap when it ends, so it has no note of the time before or after its cycles."""
     span = reader.span()
     if span is None:
-        return [(start_s, end_s)]
+        return [(start_s, end_s)] if start_s < end_s else []
     # An imported cycle holds for as long as its row.
     until_s = max([span[1], *(file.end_s for file in reader.records(ImportedFile, span[1] - DAY_S))])
     edges = [(start_s, span[0]), (until_s, end_s)]
-    return reader.gaps(start_s, end_s) + [(a, b) for a, b in edges if b - a > _longest_cycle_s(site)]
+    gaps = reader.gaps(start_s, end_s) + [(a, b) for a, b in edges if b - a > _longest_cycle_s(site)]
+    cut = ((max(a, start_s), min(b, end_s)) for a, b in gaps)
+    return [(a, b) for a, b in cut if b > a]
 
 
 def _gaps(outages: list[Span], alarms: Sequence[Alarm], within: Span, nights: list[Span]) -> tuple[Gap, ...]:
