@@ -105,11 +105,10 @@ def _from_log(turbines: Turbines, t: int, read: ReadSound) -> FarmRecord:
 
 
 def _result(turbine: str, test: EmissionTest) -> dict[str, object]:
+    keys = ("wind_ms", "status", "operating_s", "background_s", "total_db", "background_db")
     bins = [
         {
-            **{key: getattr(one, key) for key in ("wind_ms", "status", "operating_s", "background_s")},
-            "total_db": one.total_db,
-            "background_db": one.background_db,
+            **{key: getattr(one, key) for key in keys},
             **one.level._asdict(),
             "declared_db": declared_db,
             "deviation_db": one.level.lwa_db - declared_db,

@@ -24,7 +24,6 @@ from model.acoustics.shear import MastSeries, shear_of_recording
 from model.errors import InputError
 from model.measurement.operation import FarmRecord, rows_within
 from model.phrase import Phrase
-from model.records.recording import Recording
 from model.records.sound_log import SoundLog
 from model.site.measurement import Microphone
 from model.site.site import Site
@@ -94,7 +93,8 @@ class Reader:
         if not with_shear:
             return farm
         if self._sources.masts:
-            self._mast = self._read_masts(farm.recording)
+            self._mast, report = read_mast(self._site, self._sources.masts, farm.recording)
+            self._say(report.lines())
         low_n, high_n, _ = shear_of_recording(self._site, farm.recording, self._mast)
         return replace(farm, shear_n=(low_n, high_n))
 
@@ -159,11 +159,6 @@ class Reader:
         if not len(recording.wind_ms_nt):
             raise InputError("the SCADA files have no row between --from and --to", "Widen the dates.")
         return FarmRecord(recording)
-
-    def _read_masts(self, recording: Recording) -> MastSeries:
-        mast, report = read_mast(self._site, self._sources.masts, recording)
-        self._say(report.lines())
-        return mast
 
     def _span(self, journal: JournalReader) -> tuple[float, float]:
         first_s, last_s = journal.span() or (math.inf, -math.inf)
