@@ -1,6 +1,5 @@
 import csv
 import hashlib
-import json
 import signal
 import subprocess
 import time
@@ -10,14 +9,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
 from connectors.journal.reader import JournalReader
 from connectors.journal.verification import verify
-from controller.cli.main import build_app
 from model.errors import InputError
 from tests.support import synthetic_sound as made_up
-from tests.support.command import QUIETWIND
+from tests.support.command import QUIETWIND, run
 from tests.support.permits import at, recording_of
 from tests.support.rig import Rig, live_site_data
 from tests.support.sites import make_site, site_data, write_site
@@ -31,11 +28,6 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_site(tmp_path / "site.yaml", site_data())
     return tmp_path
-
-
-def run(line):
-    result = CliRunner().invoke(build_app(), [*line.split(), "--json"], catch_exceptions=False)
-    return json.loads(result.stdout) | {"status": result.exit_code}
 
 
 def imported(names, data="data"):

@@ -1,18 +1,16 @@
 """Yearly limits through the commands and the service."""
 
-import json
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
 from connectors.journal.verification import verify
-from controller.cli.main import build_app
 from tests.controller.decision.test_year import RULES, yearly
 from tests.support import synthetic_sound as made_up
+from tests.support.command import run
 from tests.support.permits import recording_of
 from tests.support.rig import Rig, live_site_data
 from tests.support.sites import make_site, site_data, write_site
@@ -27,11 +25,9 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-def run(line, data=None):
-    if data:
-        write_site(Path("site.yaml"), data)
-    result = CliRunner().invoke(build_app(), [*line.split(), "--json"], catch_exceptions=False)
-    return json.loads(result.stdout)
+def run_on(data, line):
+    write_site(Path("site.yaml"), data)
+    return run(line)
 
 
 def quick(rule, **options):
@@ -54,7 +50,7 @@ def weather(days, seed=0):
 def test_a_replay_across_new_year_holds_both_parts_and_uses_them_up(rule):
     data = quick(rule, repair_days=0.25)
     export("2025-12-26T00:00", weather(12))
-    summary = run("replay site.yaml scada.csv --out out", data)
+    summary = run_on(data, "replay site.yaml scada.csv --out out")
     formulas, trace = YearFormulas(data), pd.read_csv("out/trace.csv.gz")
     levels_db = formulas.levels_db(trace)
     assert list(levels_db) == [2025, 2026]
@@ -71,7 +67,7 @@ def test_no_budget_is_spent_on_hours_that_earn_nothing():
     hours = pd.date_range("2025-03-01", periods=96, freq="h", tz="Europe/Berlin")
     pd.DataFrame({"time": hours, "price": np.where(hours.hour // 6 % 2, 80, -5)}).to_csv("p.csv", index=False)
     data = quick("netherlands", repair_days=0.1)
-    run("replay site.yaml scada.csv --prices p.csv --out out", data)
+    run_on(data, "replay site.yaml scada.csv --prices p.csv --out out")
     trace = pd.read_csv("out/trace.csv.gz")
     local = pd.to_datetime(trace["time"]).dt.tz_convert("Europe/Berlin")
     unpaid = (local.dt.hour // 6 % 2 == 0) & (local > hours[0] + pd.Timedelta("5min"))
@@ -84,20 +80,20 @@ def test_the_days_level_is_enforced_only_where_it_can_bind():
     data = quick("lsv")
     for day_db, enforced in ((60, "Nights of the year."), (45, "Nights of the year and Days of the year.")):
         data["receivers"][0]["day_limit_db"] = day_db
-        assert f"Enforced: {enforced}" in run("check site.yaml", data)["statements"][2]
+        assert f"Enforced: {enforced}" in run_on(data, "check site.yaml")["statements"][2]
 
 
 def test_check_says_what_the_year_would_change_and_what_is_not_covered():
     data = quick("lsv")
-    assert run("check site.yaml", data)["guaranteed"]
+    assert run_on(data, "check site.yaml")["guaranteed"]
     del data["turbine_types"]["mill"]["stop_code"]
-    found = run("check site.yaml", data)
+    found = run_on(data, "check site.yaml")
     assert not found["guaranteed"]
     assert any("cannot stop T1, T2" in line for line in found["warnings"])
 
     nightly = site_data(rules={"standard": "lsv"})
     nightly["receivers"] = data["receivers"] = [each | {"night_limit_db": 50} for each in data["receivers"]]
-    found = run("check site.yaml", nightly)
+    found = run_on(nightly, "check site.yaml")
     assert "each night is rated" in found["statements"][0]
     assert any("rules.period: year" in line for line in found["warnings"])
 
@@ -106,10 +102,10 @@ def test_plan_fits_the_climate_by_month():
     rng, scales_ms = np.random.default_rng(1), np.repeat([9, 5], [31 * 144, 28 * 144])
     export("2025-01-01T00:00", (scales_ms * rng.weibull(2.4, len(scales_ms))).round(2))
     data = quick("lsv")
-    weibull = run("plan site.yaml scada.csv", data)["wind_climate"]["weibull"]
+    weibull = run_on(data, "plan site.yaml scada.csv")["wind_climate"]["weibull"]
     assert np.ravel(weibull[:2]) == pytest.approx([9, 2.4, 5, 2.4], rel=0.03)
     data["rules"]["wind_climate"] = {"weibull": weibull}
-    assert run("check site.yaml", data)["ok"]
+    assert run_on(data, "check site.yaml")["ok"]
 
 
 def test_an_imported_dutch_year_is_reported_with_each_turbines_emission():
@@ -119,7 +115,7 @@ def test_an_imported_dutch_year_is_reported_with_each_turbines_emission():
     stands_nt = np.broadcast_to((np.arange(8760 + 12) // 24 % 2 == 1)[:, None], (8760 + 12, 2))
     recording = replace(recording, mode_nt=3 * stands_nt, power_kw_nt=3000.0 * ~stands_nt)
     made_up.write_scada(Path("scada.csv"), make_site(), recording)
-    run("import site.yaml scada.csv --data data", data)
+    run_on(data, "import site.yaml scada.csv --data data")
     summary = run("report data --year 2025 --out out")
 
     formulas = YearFormulas(data)

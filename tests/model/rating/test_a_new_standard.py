@@ -1,19 +1,17 @@
 """A standard is one file: this one holds a made-up rule, and nothing else knows of it."""
 
 import ast
-import json
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
-from controller.cli.main import build_app
 from model.rating.calendars import ByTheClock, EachNight
 from model.rating.standard import Standard, Words
 from model.rating.standards import STANDARDS
 from tests.support import synthetic_sound as made_up
+from tests.support.command import run
 from tests.support.formulas import Formulas
 from tests.support.permits import recording_of
 from tests.support.sites import make_site, site_data, write_site
@@ -34,12 +32,6 @@ class Atlantis(Standard):
 
     def penalty_db(self, tonal_db, impulse_db):
         return 2
-
-
-def run(line):
-    return json.loads(
-        CliRunner().invoke(build_app(), [*line.split(), "--json"], catch_exceptions=False).stdout
-    )
 
 
 def test_a_made_up_standard_is_predicted_replayed_and_reported(tmp_path, monkeypatch):
