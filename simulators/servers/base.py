@@ -9,6 +9,7 @@ from connectors.channel import reason
 from connectors.clock import Clock
 from model.errors import SiteError
 from model.site.devices import C, Device, S
+from simulators.farm.defects import LOSES_COMMANDS
 from simulators.farm.farm import Farm
 
 
@@ -32,6 +33,11 @@ class BaseServer(ABC, Generic[C, S]):
 
     @abstractmethod
     async def close(self) -> None: ...
+
+    def _hand_on(self, device: Device[C, S], name: str, raw: float | str) -> bool:
+        """False if the device refuses the value. One that is lost on its way is not refused."""
+        lost = self._farm.defects(device) & LOSES_COMMANDS
+        return bool(lost) or self._farm.receive(device, name, raw, self._farm_time_s())
 
     @contextmanager
     def _serving(self) -> Iterator[None]:

@@ -88,8 +88,7 @@ class Server(BaseServer[Modbus, Register]):
             signal = device.signals[name]
             own = [words.get(cell, self._words.get(cell, 0)) for cell in signal.places()]
             raw = float(decode(signal, own, device.map.word_order))
-            heard = not self._farm.defects(device) & LOSES_COMMANDS
-            if heard and not self._farm.receive(device, name, raw, self._farm_time_s()):
+            if not self._hand_on(device, name, raw):
                 return ExcCodes.ILLEGAL_VALUE
         self._words |= words
         return None

@@ -14,7 +14,7 @@ from model.errors import SiteError
 from model.site.devices import Device
 from model.site.protocols.base import WRITTEN
 from model.site.protocols.mqtt import Mqtt, Topic
-from simulators.farm.defects import LOSES_COMMANDS, LOSES_DATA, Defect
+from simulators.farm.defects import LOSES_DATA, Defect
 from simulators.servers.base import BaseServer
 
 
@@ -89,8 +89,8 @@ class Server(BaseServer[Mqtt, Topic]):
             return
         for device, name in self._listeners.get(topic, ()):
             raw = _written(device, name, payload)
-            if raw is not None and not self._farm.defects(device) & LOSES_COMMANDS:
-                self._farm.receive(device, name, raw, self._farm_time_s())
+            if raw is not None:
+                self._hand_on(device, name, raw)
 
 
 def _published(signal: Topic, name: str, raw: Raw) -> object:

@@ -105,10 +105,7 @@ class Server(BaseServer[OpcUa, Node]):
         for n, write in enumerate(event.request_params.NodesToWrite if event.is_external else ()):
             owners = self._owners.get(write.NodeId, ()) if statuses[n].is_good() else ()
             for device, name in owners:
-                heard = not self._farm.defects(device) & LOSES_COMMANDS
-                if heard and not self._farm.receive(
-                    device, name, float(write.Value.Value.Value), self._farm_time_s()
-                ):
+                if not self._hand_on(device, name, float(write.Value.Value.Value)):
                     statuses[n] = ua.StatusCode(ua.UInt32(ua.StatusCodes.BadOutOfRange))
             # What several devices share belongs to the park, and fails only with all of them.
             if owners and all(
