@@ -27,11 +27,12 @@ def templates(package: str) -> Environment:
         lstrip_blocks=True,
     )
     environment.globals["legend"] = legend
+    environment.globals["parts"] = environment.get_template("parts.html").module
     return environment
 
 
 def render_page(package: str, template: str, wording: Wording, /, **context: object) -> str:
-    """In the template, `_("text")` translates, and `w` is the Wording that formats numbers and times."""
+    """In the template, `_("text")` translates, `w` formats numbers and times, and `parts` is parts.html."""
     if isinstance(site := context.get("site"), Site):
         context.setdefault("invented", invented_modes(site))
     page = templates(package).get_template(template)
