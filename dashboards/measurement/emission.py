@@ -41,6 +41,7 @@ def render_emission(site: Site, turbine: Turbine, test: EmissionTest, read: Sequ
         octaves_hz=OCTAVES_HZ,
         power_plot=plot,
         spectra=spectra,
+        spectra_winds=[_.number(one.wind_ms) for one in spectra],
         spectra_plot=_spectra_plot(spectra, samples.bands_hz, _) if spectra else None,
         intervals_plot=level_over_wind(samples.wind_ms_i, samples.level_db_i, samples.running_i, _),
     )

@@ -17,7 +17,7 @@ _SPEEDS_PER_TABLE = 11
 
 
 class ClassTable(NamedTuple):
-    speeds: list[int | None]
+    speeds: list[str]
     rows: list[tuple[str, list[Cell]]]
 
 
@@ -59,7 +59,7 @@ class Classes:
         for first in range(0, len(speeds), _SPEEDS_PER_TABLE):
             shown = speeds[first : first + _SPEEDS_PER_TABLE]
             cells = [(name, [self._cell(row.get(k)) for k in shown]) for (__, name), row in rows.items()]
-            yield ClassTable(shown, cells)
+            yield ClassTable([self._("unknown") if k is None else str(k) for k in shown], cells)
 
     def plots(self, period: str) -> Iterator[Plot]:
         _ = self._
