@@ -12,7 +12,6 @@ from dashboards.reports.plot import Plot
 from dashboards.reports.wording import Wording
 from model.complaint.answer import Answer, measured_in
 from model.complaint.conditions import LIKE_DEG, LIKE_MS
-from model.records.audit import PROOFS
 from model.records.interval import INTERVAL_S
 
 _MAP_WIDTH, _MAP_HEIGHT, _MAP_MARGIN = 350, 200, 30
@@ -46,7 +45,6 @@ def render_complaint(answer: Answer, row_text: str, _: Wording) -> str:
         position=_position(answer),
         known=lambda value: value is not None and not math.isnan(value),
         restricted=[(one.title, modes[one.name]) for one in answer.site.turbines if one.name in modes],
-        proofs=PROOFS,
         like=(LIKE_MS, LIKE_DEG),
         **heard,
     )

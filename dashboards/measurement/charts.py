@@ -15,8 +15,15 @@ _MOST_POINTS = 2500
 
 def level_over_wind(wind_ms_i: Floats, level_db_i: Floats, running_i: Bools, _: Wording) -> Plot:
     plot = Plot(wind_axis(_, wind_ms_i), db_axis(_, level_db_i), _("Every interval that counts"), height=320)
+    return add_intervals(plot, wind_ms_i, level_db_i, running_i, _MOST_POINTS, _)
+
+
+def add_intervals(
+    plot: Plot, wind_ms_i: Floats, level_db_i: Floats, running_i: Bools, most: int, _: Wording
+) -> Plot:
+    """A point for each interval. Those that ran and those that stood are each thinned out to `most`."""
     running, standing = np.flatnonzero(running_i), np.flatnonzero(~running_i)
-    running, standing = (rows[:: len(rows) // _MOST_POINTS + 1] for rows in (running, standing))
+    running, standing = (rows[:: len(rows) // most + 1] for rows in (running, standing))
     plot.points(wind_ms_i[running], level_db_i[running], "s4", _("running"), size=2.5)
     return plot.points(wind_ms_i[standing], level_db_i[standing], "s1", _("standing"), size=2.5)
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dashboards.measurement.charts import add_intervals
 from dashboards.reports.axis import Axis, db_axis
 from dashboards.reports.page import render_page
 from dashboards.reports.plot import Plot
@@ -46,9 +47,6 @@ def _samples_plot(surveyed: Surveyed, index: str, _: Wording) -> Plot:
         used.wind_ms_i, wind_ms, label=_("Standardised wind at 10 m, m/s"), wording=_, ticks=12
     )
     plot = Plot(winds, db_axis(_, used.level_db_i, limit_db), _("{index} of each ten minutes", index=index))
-    running, standing = np.flatnonzero(used.running_i), np.flatnonzero(~used.running_i)
-    running, standing = (chosen[:: len(chosen) // _MOST_POINTS + 1] for chosen in (running, standing))
-    plot.points(used.wind_ms_i[running], used.level_db_i[running], "s4", _("running"), size=2.5)
-    plot.points(used.wind_ms_i[standing], used.level_db_i[standing], "s1", _("standing"), size=2.5)
+    add_intervals(plot, used.wind_ms_i, used.level_db_i, used.running_i, _MOST_POINTS, _)
     plot.line(wind_ms, total_db, "s0", _("Total")).line(wind_ms, background_db, "s5", _("Background"))
     return plot.steps(wind_ms - 0.5, wind_ms + 0.5, limit_db, "bad", _("Allowed"))

@@ -89,13 +89,7 @@ class Levels:
         return Cell(", ".join(states), "warn")
 
     def cell(self, period: RatedPeriod, level: RatedLevel | None) -> Cell:
-        if level is None:
-            return Cell(NOTHING)
-        assumed = is_assumed(period)
-        text = self._.level(level.rated_db, level.limit_db, level.exceeded) + "*" * assumed
-        if level.exceeded:
-            return Cell(f"✕\N{NO-BREAK SPACE}{text}", "bad")
-        return Cell(text, "warn" if assumed else "")
+        return Cell(NOTHING) if level is None else level_cell(period, level, self._)
 
     def period_cells(self, period: RatedPeriod, names: Sequence[str]) -> list[Cell]:
         by_name = {level.receiver: level for level in period.levels}
@@ -126,9 +120,7 @@ class Levels:
                 yield ReceiverRow(title, self.limits(name), Cell(NOTHING, "muted"), NOTHING, NOTHING, None)
                 continue
             period, level = max(found, key=lambda loudest: severity(loudest.level))
-            margin_db = (
-                None if level.limit_db is None or level.rated_db is None else level.limit_db - level.rated_db
-            )
+            margin_db = margin_of(level)
             yield ReceiverRow(
                 title,
                 self.limits(name),
@@ -173,6 +165,18 @@ class Levels:
                 plot.points(day_n[chosen], level_n[chosen], style, label, size=size)
             plots.append(plot)
         return plots
+
+
+def level_cell(period: RatedPeriod, level: RatedLevel, _: Wording) -> Cell:
+    assumed = is_assumed(period)
+    text = _.level(level.rated_db, level.limit_db, level.exceeded) + "*" * assumed
+    if level.exceeded:
+        return Cell(f"✕\N{NO-BREAK SPACE}{text}", "bad")
+    return Cell(text, "warn" if assumed else "")
+
+
+def margin_of(level: RatedLevel) -> float | None:
+    return None if level.limit_db is None or level.rated_db is None else level.limit_db - level.rated_db
 
 
 def coverage_terms(_: Wording) -> dict[Coverage, str]:

@@ -8,13 +8,12 @@ from typing import Any, Self
 import numpy as np
 
 from dashboards.reports.axis import Axis
-from dashboards.reports.levels import Cell
+from dashboards.reports.levels import Cell, level_cell, margin_of
 from dashboards.reports.plot import Plot
 from dashboards.reports.wording import NOTHING, Wording
 from model.bands import OCTAVES_HZ
 from model.rating.calendars import DAY_S
 from model.rating.rated_period import RatedPeriod
-from model.records.night import is_assumed
 from model.records.year import YEAR_KINDS, YearBudget, YearRecord
 from model.site.site import Site
 
@@ -69,17 +68,13 @@ class YearView:
             )
 
     def rated_rows(self, period: RatedPeriod) -> Iterator[list[Cell]]:
-        _, assumed = self._, is_assumed(period)
+        _ = self._
         for each in period.levels:
-            text = _.level(each.rated_db, each.limit_db, each.exceeded) + "*" * assumed
-            margin_db = (
-                None if each.limit_db is None or each.rated_db is None else each.limit_db - each.rated_db
-            )
             yield [
                 Cell(self._receiver(each.receiver)),
                 Cell(_.short_number(each.limit_db)),
-                Cell(f"✕\N{NO-BREAK SPACE}{text}", "bad") if each.exceeded else Cell(text, "warn" * assumed),
-                Cell(_.number(margin_db, 2)),
+                level_cell(period, each, _),
+                Cell(_.number(margin_of(each), 2)),
             ]
 
     def standing_rows(self) -> Iterator[list[str]]:
