@@ -83,7 +83,7 @@ def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], word
         if verdict.outcome == "exceeded":
             return Banner("warn", "A permitted mode was exceeded last night", begins)
         past = "No limit was exceeded" if verdict.outcome == "kept" else "Compliance is not shown for"
-        return _with_alarms("muted", "Daytime", "Daytime", f"{begins} {past} last night.{unheld}", alarms)
+        return _with_alarms("muted", "Daytime", f"{begins} {past} last night.{unheld}", alarms)
 
     if verdict.outcome == "exceeded":
         return Banner("bad", "A permitted mode was exceeded tonight", f"See the night below.{unheld}")
@@ -103,9 +103,9 @@ def banner(status: Status, night: Evidence | None, alarms: Sequence[Alarm], word
         detail = " ".join(filter(None, [sentence(f"A moment ago one was at risk, at {risked}"), doubt, down]))
         return Banner("warn", "The limits hold again", detail)
     if doubt:
-        return _with_alarms("muted", "Safe from now on", "Safe from now on", f"{doubt} {down}", alarms)
+        return _with_alarms("muted", "Safe from now on", f"{doubt} {down}", alarms)
     detail = f"Every limit holds, whatever the wind does. {down}"
-    return _with_alarms("good", "Tonight is safe", "The limits hold", detail, alarms)
+    return _with_alarms("good", "Tonight is safe", detail, alarms, short="The limits hold")
 
 
 def year_banner(status: Status, year: YearStanding, alarms: Sequence[Alarm], words: Titles) -> Banner:
@@ -137,14 +137,13 @@ def year_banner(status: Status, year: YearStanding, alarms: Sequence[Alarm], wor
         else:
             headline = "Safe from now on" if doubt else "The year is safe"
         detail = doubt + _turned_down(status, words)
-        return _with_alarms("muted" if doubt else "good", headline, headline, detail, alarms)
+        return _with_alarms("muted" if doubt else "good", headline, detail, alarms)
     heading = (
         each for each in year.budgets if each.limit_db is not None and (each.forecast_db or 0) > each.limit_db
     )
     if ahead := words.receivers(each.receiver for each in heading):
         return Banner("warn", "Heading over a limit", doubt + sentence(f"At {ahead}") + unheld)
-    headline = "No exceedance found so far"
-    return _with_alarms("muted", headline, headline, (doubt + unheld.strip()).strip(), alarms)
+    return _with_alarms("muted", "No exceedance found so far", (doubt + unheld.strip()).strip(), alarms)
 
 
 def _unheld(status: Status) -> str:
@@ -166,7 +165,7 @@ def _by_the_permit(doubt: str, down: str, alarms: Sequence[Alarm]) -> Banner:
     """A table promises modes, and no level."""
     headline = "Following the mode table" if doubt else "The mode table is kept"
     detail = f"{doubt or 'No turbine has run louder than permitted tonight.'} {down}"
-    return _with_alarms("muted" if doubt else "good", headline, headline, detail, alarms)
+    return _with_alarms("muted" if doubt else "good", headline, detail, alarms)
 
 
 def _doubt(status: Status, night: Evidence | None, verdict: Verdict) -> str:
@@ -192,13 +191,15 @@ def _monitored(status: Status, alarms: Sequence[Alarm], words: Titles, doubt: st
         detail = " ".join(filter(None, [sentence(f"At {listing(ahead)}"), doubt]))
         return Banner("warn", "Heading over a limit", detail + unheld)
     headline = "No exceedance found so far" if doubt else "Within the limits so far"
-    return _with_alarms("muted", headline, headline, (doubt + unheld).strip(), alarms)
+    return _with_alarms("muted", headline, (doubt + unheld).strip(), alarms)
 
 
-def _with_alarms(tone: Colour, headline: str, short: str, detail: str, alarms: Sequence[Alarm]) -> Banner:
+def _with_alarms(
+    tone: Colour, headline: str, detail: str, alarms: Sequence[Alarm], short: str = ""
+) -> Banner:
     """Red is kept for the limits. A warning that someone has acknowledged no longer colours the verdict."""
     if any(alarm.severity == "critical" or alarm.acknowledgement is None for alarm in alarms):
-        return Banner("warn", f"{short}, with {counted(len(alarms), 'alarm')}", detail)
+        return Banner("warn", f"{short or headline}, with {counted(len(alarms), 'alarm')}", detail)
     return Banner(tone, headline, detail)
 
 

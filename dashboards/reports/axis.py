@@ -40,12 +40,7 @@ class Axis:
         return cls(first * step, last * step, marks, label)
 
     @classmethod
-    def categories(cls, names: Sequence[str], label: str = "") -> Self:
-        """The names stand at 0, 1, 2 and so on."""
-        return cls(-0.5, max(len(names), 1) - 0.5, list(enumerate(names)), label)
-
-    @classmethod
-    def days(cls, first: date, last: date, wording: Wording, label: str = "", ticks: int = 12) -> Self:
+    def days(cls, first: date, last: date, wording: Wording, ticks: int = 12) -> Self:
         """Day n after the first stands at n."""
         days = [first + timedelta(n) for n in range((last - first).days + 1)]
         if len(days) <= 62:
@@ -57,10 +52,10 @@ class Axis:
                 (n, str(day.year) if day.month == 1 else wording.month(day, short=True))
                 for n, day in starts[:: math.ceil(len(starts) / ticks)]
             ]
-        return cls(-0.5, len(days) - 0.5, marks, label)
+        return cls(-0.5, len(days) - 0.5, marks)
 
     @classmethod
-    def times(cls, start_s: float, end_s: float, wording: Wording, label: str = "", ticks: int = 13) -> Self:
+    def times(cls, start_s: float, end_s: float, wording: Wording, ticks: int = 13) -> Self:
         """Seconds since 1970, with ticks at local hours or, over more than two days, midnights."""
         end_s = max(end_s, start_s + 1)
         quarters = range(math.ceil(start_s / 900) * 900, int(end_s) + 1, 900)
@@ -69,7 +64,7 @@ class Axis:
             marks = [(s, _day_and_month(t, wording)) for s, t in local if t.hour == t.minute == 0]
         else:
             marks = [(s, f"{t:%H:%M}") for s, t in local if t.minute == 0 or end_s - start_s <= 7200]
-        return cls(start_s, end_s, marks[:: max(1, math.ceil(len(marks) / ticks))], label)
+        return cls(start_s, end_s, marks[:: max(1, math.ceil(len(marks) / ticks))])
 
     def share(self, values: ArrayLike) -> Floats:
         """Where values lie between the ends, from 0 to 1. What lies beyond is drawn at the end."""

@@ -68,17 +68,15 @@ class Plot:
         return self._add("line thin", style, path, "")
 
     def bars(
-        self, x: ArrayLike, y: ArrayLike, style: Style = "s0", label: str = "", *,
-        width: ArrayLike = 0.8, base: ArrayLike | None = None,
-    ) -> Self:  # fmt: skip
-        """Bars centred on x, from `base` or else the foot of the chart. `width` is in units of x."""
+        self, x: ArrayLike, y: ArrayLike, style: Style = "s0", label: str = "", *, width: ArrayLike = 0.8
+    ) -> Self:
+        """Bars centred on x, from the foot of the chart. `width` is in units of x."""
         half = np.divide(width, 2)
-        foot = self.y.low if base is None else base
-        return self._add("area", style, self._boxes(np.subtract(x, half), np.add(x, half), foot, y), label)
+        return self._add("area", style, self._boxes(np.subtract(x, half), np.add(x, half), y), label)
 
     def spans(self, start: ArrayLike, end: ArrayLike, style: Style = "muted", label: str = "") -> Self:
         """Pale stripes over the whole height, such as gaps."""
-        return self._add("area pale", style, self._boxes(start, end, self.y.low, self.y.high), label)
+        return self._add("area pale", style, self._boxes(start, end, self.y.high), label)
 
     def band(
         self, x: ArrayLike, low: ArrayLike, high: ArrayLike, style: Style = "s0", label: str = ""
@@ -127,8 +125,8 @@ class Plot:
     def _up(self, y: ArrayLike) -> Floats:
         return self._bottom - self.y.share(y) * (self._bottom - self._top)
 
-    def _boxes(self, left: ArrayLike, right: ArrayLike, foot: ArrayLike, head: ArrayLike) -> str:
-        rows = _known(self._across(left), self._across(right), self._up(foot), self._up(head))
+    def _boxes(self, left: ArrayLike, right: ArrayLike, head: ArrayLike) -> str:
+        rows = _known(self._across(left), self._across(right), self._up(self.y.low), self._up(head))
         # However short a gap is, it must not vanish.
         return "".join(f"M{a:.1f} {c:.1f}V{d:.1f}H{max(b, a + 0.6):.1f}V{c:.1f}z" for a, b, c, d in rows)
 

@@ -45,7 +45,7 @@ def test_only_what_is_drawn_enters_the_legend():
 
 
 def test_text_stays_text():
-    axis = Axis.categories([AWKWARD], AWKWARD)
+    axis = Axis(-0.5, 0.5, [(0, AWKWARD)], AWKWARD)
     plot = Plot(axis, axis, AWKWARD).points([0], [0], label=AWKWARD)
     figure = ElementTree.fromstring(f"<figure>{plot.__html__()}</figure>")
     assert list(figure.itertext()) == [AWKWARD] * 5
