@@ -190,7 +190,8 @@ def _pooled(bins: list[WindBin]) -> tuple[float, float]:
 
 def _sd_between_nights_db(heard: Observations, bins: list[WindBin], ratio: float, bin_ms: float) -> float:
     """One night's intervals share their weather, so they are worth less than their number suggests."""
-    ran = heard[heard.running_i & np.isin(wind_bin(heard.wind_ms_i, bin_ms), _numbers(bins, bin_ms))]
+    numbers = [round(one.wind_ms / bin_ms) for one in bins]
+    ran = heard[heard.running_i & np.isin(wind_bin(heard.wind_ms_i, bin_ms), numbers)]
     _, night_i = np.unique(ran.evening_i, return_inverse=True)
     nights = int(night_i.max()) + 1
     if nights < _LEAST_NIGHTS_FOR_SCATTER:
@@ -214,10 +215,6 @@ def _why_not(relevant: list[WindBin]) -> str:
             "The background is unknown: the farm did not stand long enough in the wind that matters."
         )
     return Phrase("The farm did not run long enough in any wind bin.")
-
-
-def _numbers(bins: list[WindBin], bin_ms: float) -> list[int]:
-    return [round(one.wind_ms / bin_ms) for one in bins]
 
 
 def _mean_db(heard: Observations, energy_i: Floats) -> float:

@@ -1,5 +1,6 @@
 """An acceptance measurement as a whole: which intervals count, what they show, and the verdict."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -116,14 +117,7 @@ def assess(
         for one in site.turbines
     )
     verdict = judge(evaluation.bins, limit, settings.instrument_db, loud_from_ms)
-    if absent := absent_turbines(acoustics, r, used, period):
-        reason = Phrase(
-            "Part of the farm stood for most of the measurement: {turbines}.", turbines=", ".join(absent)
-        )
-        if verdict.result == "met":
-            verdict = replace(verdict, result="undecided", reason=reason)
-        else:
-            notes.append(reason)
+    verdict = heed_absent(verdict, absent_turbines(acoustics, r, used, period), notes)
     if limit is not None and limit.rest_db:
         notes.append(Phrase("The rating includes {db:.1f} dB for a Sunday's rest hours.", db=limit.rest_db))
     return Assessment(
@@ -169,6 +163,20 @@ def absent_turbines(acoustics: FarmAcoustics, r: int, used: Observations, period
     if loudest_t[~absent_t].sum() >= _WHOLE_FARM * loudest_t.sum():
         return []
     return [turbines[t].title for t in np.flatnonzero(absent_t)]
+
+
+def heed_absent(
+    verdict: Judgement, absent: Collection[str], notes: list[str], *, on_purpose: bool = False
+) -> Judgement:
+    """A limit is not met by a part of the farm. Where the verdict stands, the absence is added to `notes`."""
+    if absent:
+        reason = Phrase(
+            "Part of the farm stood for most of the measurement: {turbines}.", turbines=", ".join(absent)
+        )
+        if verdict.result == "met" and not on_purpose:
+            return replace(verdict, result="undecided", reason=reason)
+        notes.append(reason)
+    return verdict
 
 
 def _as_quiet(by_day: Observations, by_night: Observations, bin_ms: float) -> bool:

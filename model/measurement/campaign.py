@@ -44,6 +44,8 @@ class Planner:
         self._lead_s = (
             max(map(site.switch_s, site.turbines)) + site.measurement.settle_s + site.control.cycle_s
         )
+        self._most_lead_s = self._lead_s + max(_LEAST_WINDOW_S, 2 * site.control.cycle_s)
+        """How long before its record a stop may begin."""
         self._records: Counter[_Class | None] = Counter()
         self._winds: deque[tuple[float, Floats]] = deque()
         self._turbines, self._standard = Turbines(site), site.standard
@@ -69,8 +71,7 @@ class Planner:
     def is_time(self, time_s: float) -> bool:
         """Whether a stop may begin now, as far as the clock and the campaign's bounds go."""
         campaign, record_s = self._campaign, self._record_s(time_s)
-        window_s = max(_LEAST_WINDOW_S, 2 * self._site.control.cycle_s)
-        if not self.start_s <= time_s < self.end_s or record_s - time_s >= self._lead_s + window_s:
+        if not self.start_s <= time_s < self.end_s or record_s - time_s >= self._most_lead_s:
             return False
         night_start_s, night_end_s = self._nights.night_at(time_s)
         return (
@@ -94,7 +95,7 @@ class Planner:
             for sensor in sensors
         )
         # A clock that is set back must not draw a stop out.
-        longest_s = self._lead_s + max(_LEAST_WINDOW_S, 2 * self._site.control.cycle_s) + INTERVAL_S
+        longest_s = self._most_lead_s + INTERVAL_S
         if self._stop and not (useful and 0 < self._stop[0].until_s - time_s <= longest_s):
             self._stop = ()
         ready = status is not None and not any(turbine.stale for turbine in status.turbines)

@@ -119,7 +119,7 @@ def heard_at(
 
 def wind_direction_deg_n(turbines: Turbines, recording: Recording) -> Floats:
     """Where the wind comes from: the vector mean of where the nacelles point."""
-    yaw_rad_nt = np.radians(recording.yaw_deg_nt + [t.yaw_offset_deg for t in turbines.site.turbines])
+    yaw_rad_nt = np.radians(recording.yaw_deg_nt + turbines.yaw_offset_deg_t)
     return np.degrees(np.arctan2(mean_of_known(np.sin(yaw_rad_nt)), mean_of_known(np.cos(yaw_rad_nt)))) % 360
 
 

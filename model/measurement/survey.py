@@ -9,7 +9,7 @@ import numpy as np
 from model.acoustics.farm import FarmAcoustics
 from model.arrays import Floats, to_db
 from model.directions import in_sector
-from model.measurement.assessment import Selection, Sieve, absent_turbines, loud_wind_ms
+from model.measurement.assessment import Selection, Sieve, absent_turbines, heed_absent, loud_wind_ms
 from model.measurement.grouping import group_means, wind_bin
 from model.measurement.measured_class import MeasuredClass
 from model.measurement.observations import Observations
@@ -73,16 +73,9 @@ def survey(
         used = sieve.undisturbed(heard[s_i == s], 1)
         surveyed.append(_surveyed(acoustics, r, situation, used, log, loud_ms))
         absent |= dict.fromkeys(absent_turbines(acoustics, r, used, situation.period))
-    verdict = _verdict(surveyed, loud_ms)
-    if absent:
-        reason = Phrase(
-            "Part of the farm stood for most of the measurement: {turbines}.", turbines=", ".join(absent)
-        )
-        # A table of modes may stop turbines on purpose.
-        if verdict.result == "met" and site.rules.mode_table is None:
-            verdict = replace(verdict, result="undecided", reason=reason)
-        else:
-            notes.append(reason)
+    # A table of modes may stop turbines on purpose.
+    on_purpose = site.rules.mode_table is not None
+    verdict = heed_absent(_verdict(surveyed, loud_ms), absent, notes, on_purpose=on_purpose)
     if site.neighbours:
         notes.append(Phrase("The measured background includes the other operators' turbines that ran."))
     if log.audibility_db_n is None and not site.standard.limits_emergence:

@@ -48,15 +48,11 @@ def override_spans(events: Iterable[OverrideEvent]) -> list[OverrideSpan]:
     spans: list[OverrideSpan] = []
     latest: dict[str, int] = {}
     for event in events:
-        index = latest.get(event.override.turbine)
-        ends_it = index is not None and (event.active or event.override == spans[index].override)
-        if (
-            index is not None
-            and ends_it
-            and spans[index].ended_by is None
-            and event.time_s < spans[index].end_s
-        ):
-            spans[index] = replace(spans[index], end_s=event.time_s, ended_by=event.by)
+        if (index := latest.get(event.override.turbine)) is not None:
+            span = spans[index]
+            ends_it = event.active or event.override == span.override
+            if ends_it and span.ended_by is None and event.time_s < span.end_s:
+                spans[index] = replace(span, end_s=event.time_s, ended_by=event.by)
         if event.active:
             latest[event.override.turbine] = len(spans)
             spans.append(OverrideSpan(event.override, event.time_s, event.override.until_s))
