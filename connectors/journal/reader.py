@@ -103,9 +103,6 @@ class JournalReader:
     def commands(self, start_s: float = _PAST, end_s: float = _FUTURE) -> list[Delivery]:
         return list(self.records(Delivery, start_s, end_s))
 
-    def alarm_events(self, start_s: float = _PAST, end_s: float = _FUTURE) -> list[AlarmEvent]:
-        return list(self.records(AlarmEvent, start_s, end_s))
-
     def alarms(self, start_s: float = _PAST, end_s: float = _FUTURE) -> list[Alarm]:
         """All that were active at some time in the range."""
         return [

@@ -5,7 +5,7 @@ import time
 from collections import defaultdict
 from collections.abc import Collection
 
-from connectors.channel import BaseChannel, LinkError, Raw
+from connectors.channel import BaseChannel, LinkError, Raw, as_raw
 from connectors.mqtt import payloads
 from connectors.mqtt.session import Session
 from model.site.devices import Device
@@ -88,7 +88,7 @@ class Channel(BaseChannel[Mqtt, Topic]):
             found = {name: payloads.pick(content, key) for name, key in keys.items()}
             # A message may carry only some of the keys. The others keep their values, and age.
             values: dict[str, Raw] = {
-                name: payloads.as_raw(value) for name, value in found.items() if value is not payloads.ABSENT
+                name: as_raw(value) for name, value in found.items() if value is not payloads.ABSENT
             }
             if values:
                 self.errors.pop(device.name, None)

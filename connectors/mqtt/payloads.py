@@ -4,7 +4,6 @@ import json
 import math
 from datetime import UTC, datetime
 
-from connectors.channel import as_raw as as_raw
 from model.site.protocols.base import PLACEHOLDER
 from model.site.protocols.mqtt import Topic
 

@@ -24,7 +24,7 @@ class Notice:
 
     @classmethod
     def of_alarm(cls, site: Site, event: AlarmEvent, id: str) -> Self:
-        titles = {item.name: item.title for item in (*site.receivers, *site.turbines)}
+        titles = site.receiver_titles | site.turbine_titles
         label = titles.get(event.subject, event.subject)
         time = write_time(event.time_s, site.zone)
         state = event.severity.upper() if event.active else "cleared"

@@ -20,10 +20,9 @@ _STEPS_S = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60)
 def command(
     site_path: SitePath,
     files: Annotated[
-        list[Path],
-        typer.Argument(metavar="FILE", help="SCADA exports, or influxdb:FROM/UNTIL.", show_default=False),
+        list[Path], typer.Argument(metavar="FILE", help="SCADA exports, or influxdb:FROM/UNTIL.")
     ],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.", show_default=False)],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")],
     as_recorded: Annotated[
         bool, typer.Option("--as-recorded", help="Rate what the farm really did.")
     ] = False,
@@ -135,12 +134,12 @@ def _permit_lines(site: "Site", result: "ReplayResult") -> list[str]:
     from dashboards.reports.audit import assumption, audit_answer, audit_lines
     from dashboards.reports.wording import Wording
 
-    wording, titles = Wording("en", site.zone), {turbine.name: turbine.title for turbine in site.turbines}
+    wording = Wording("en", site.zone)
     lines = [
         line for line in (result.standing, result.assumed_mode and assumption(result.assumed_mode)) if line
     ]
     if (result.as_recorded or result.audit.breaches) and (answer := audit_answer(result.audit, wording)):
-        lines += [f"{answer[1]}.", *audit_lines(result.audit, titles, wording)]
+        lines += [f"{answer[1]}.", *audit_lines(result.audit, site.turbine_titles, wording)]
     return lines
 
 
@@ -158,8 +157,7 @@ def _lines(site: "Site", result: "ReplayResult") -> list[str]:
     }
     lines = [f"{result.hours_exceeded} of {len(result.periods)} rating periods exceeded."]
     if by_wind := site.standard.follows_wind:
-        titles = {receiver.name: receiver.title for receiver in site.receivers}
-        lines = list(Classes(result.classes, titles, Wording()).lines())
+        lines = list(Classes(result.classes, site.receiver_titles, Wording()).lines())
     for year in result.years:
         lines += YearView.of(site, year, Wording("en", site.zone)).lines()
     for key, mwh in result.energy_mwh.items():

@@ -24,8 +24,7 @@ class Titles(Wording):
     def __init__(self, site: Site) -> None:
         super().__init__(zone=site.zone)
         self.site = site
-        self._turbines = {turbine.name: turbine.title for turbine in site.turbines}
-        self._receivers = {receiver.name: receiver.title for receiver in site.receivers}
+        self._turbines, self._receivers = site.turbine_titles, site.receiver_titles
         sensors = {sensor.name: sensor.title for sensor in (*site.masts, *site.microphones)}
         self._subjects = sensors | self._receivers | self._turbines
 

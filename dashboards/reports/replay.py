@@ -16,8 +16,7 @@ from model.verdict import judge_replay, replayed_nights
 
 def render_replay(site: Site, result: ReplayResult) -> str:
     wording = Wording.of(site)
-    receivers = {receiver.name: receiver.title for receiver in site.receivers}
-    turbines = {turbine.name: turbine.title for turbine in site.turbines}
+    receivers, turbines = site.receiver_titles, site.turbine_titles
     return render_page(
         __package__,
         "as_recorded.html" if result.as_recorded else "replay.html",

@@ -28,10 +28,7 @@ class YearView:
 
     @classmethod
     def of(cls, site: Site, year: YearRecord, wording: Wording) -> Self:
-        receivers, turbines = (
-            {each.name: each.title for each in own} for own in (site.receivers, site.turbines)
-        )
-        return cls(year, receivers, turbines, wording)
+        return cls(year, site.receiver_titles, site.turbine_titles, wording)
 
     def title(self, kind: str) -> str:
         return self._(YEAR_KINDS[kind])

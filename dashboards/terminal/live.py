@@ -45,7 +45,7 @@ def live_view(site: Site, status: Status, alarms: Sequence[Alarm], played: float
 
 
 def _receivers(site: Site, receivers: Sequence[ReceiverStatus]) -> Table:
-    titles = {receiver.name: receiver.title for receiver in site.receivers}
+    titles = site.receiver_titles
     table = _table("Receiver", ["Now dB", "Period dB", "Limit dB"], ["Budget spent", ""])
     for receiver in receivers[:_MOST_ROWS]:
         used, limit_db = receiver.budget_used, receiver.limit_db
@@ -64,7 +64,7 @@ def _receivers(site: Site, receivers: Sequence[ReceiverStatus]) -> Table:
 
 
 def _turbines(site: Site, turbines: Sequence[TurbineStatus]) -> Table:
-    titles = {turbine.name: turbine.title for turbine in site.turbines}
+    titles = site.turbine_titles
     table = _table("Turbine", ["Wind m/s", "Power kW", "Lost kW"], ["Mode", "Why"])
     for turbine in turbines[:_MOST_ROWS]:
         mode = Text(turbine.mode or "?", "red" if turbine.stale else "cyan" if turbine.loss_kw else "green")

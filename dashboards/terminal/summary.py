@@ -32,7 +32,7 @@ class Summary:
         return sum(period.exceeded for period in self.periods)
 
     def lines(self, site: Site) -> Iterator[str]:
-        titles = {receiver.name: receiver.title for receiver in site.receivers}
+        titles = site.receiver_titles
         for period in self.periods:
             # A silent receiver is the furthest from its limit.
             closest = max(period.levels, key=lambda level: (level.rated_db or 0) - (level.limit_db or 0))

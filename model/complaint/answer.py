@@ -58,7 +58,6 @@ class Course(NamedTuple):
 
     start_s_n: Floats
     interval_s: float
-    wind_ms_n: Floats
     level_db_n: Floats
     measured: SoundLog | None
 

@@ -89,6 +89,14 @@ class Sections(Named):
         return self.standard.nights
 
     @property
+    def turbine_titles(self) -> dict[str, str]:
+        return {turbine.name: turbine.title for turbine in self.turbines}
+
+    @property
+    def receiver_titles(self) -> dict[str, str]:
+        return {receiver.name: receiver.title for receiver in self.receivers}
+
+    @property
     def goes_by_the_sum(self) -> bool:
         """A farm that follows a mode table is turned down as the wind rises, which the sum cannot know."""
         by_budget = self.control.steers_by_budget

@@ -7,7 +7,7 @@ import re
 from collections import defaultdict, deque
 from collections.abc import Sequence
 
-from connectors.channel import LinkError, Raw
+from connectors.channel import LinkError, Raw, as_raw
 from connectors.mqtt import payloads
 from connectors.mqtt.session import Session
 from model.errors import SiteError
@@ -105,7 +105,7 @@ def _written(device: Device[Mqtt, Topic], name: str, payload: bytes) -> Raw:
     """The number, the mode's name or the heartbeat in a payload."""
     signal = device.signals[name]
     if signal.payload is None:
-        raw = payloads.as_raw(payloads.pick(payloads.parse(payload), signal.key))
+        raw = as_raw(payloads.pick(payloads.parse(payload), signal.key))
     else:
         raw = _from_template(signal.payload, device.id, payload.decode(errors="replace"))
     with contextlib.suppress(ValueError):
@@ -124,6 +124,6 @@ def _from_template(template: str, device: str, text: str) -> Raw:
     words = dict(zip(pieces[1::2], found.groups(), strict=True))
     if "mode" in words:
         quoted = payloads.parse(f'"{words["mode"]}"'.encode())
-        return payloads.as_raw(quoted) if payloads.is_json(template) else words["mode"]
+        return as_raw(quoted) if payloads.is_json(template) else words["mode"]
     # A heartbeat without a counter is a sign of life each time that it comes, and NaN never equals the last.
     return words.get("value", math.nan)

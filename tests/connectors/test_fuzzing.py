@@ -11,8 +11,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
-from connectors.channel import LinkError
-from connectors.mqtt.payloads import as_raw, parse, pick
+from connectors.channel import LinkError, as_raw
+from connectors.mqtt.payloads import parse, pick
 from connectors.tables.attenuations import read_attenuations
 from connectors.tables.mast import read_mast
 from connectors.tables.mode_table import read_mode_table

@@ -1,5 +1,7 @@
 """Compares InfluxDB with the journal."""
 
+from model.records.alarm import AlarmEvent
+
 
 def assert_mirrored(journal, influxd):
     """Each journalled record is there once, with its value, and nothing else is. Returns how many points."""
@@ -17,7 +19,7 @@ def assert_mirrored(journal, influxd):
         ],
         "turbine, mode FROM command": [(each.time_s, each.turbine, each.mode) for each in journal.commands()],
         "kind, subject, active FROM alarm": [
-            (event.time_s, event.kind, event.subject, event.active) for event in journal.alarm_events()
+            (event.time_s, event.kind, event.subject, event.active) for event in journal.records(AlarmEvent)
         ],
         "turbine, energy_kwh FROM energy": [
             (each.start_s, t.name, t.energy_kwh) for each in journal.intervals() for t in each.turbines

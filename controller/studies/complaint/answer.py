@@ -97,10 +97,7 @@ def answer_complaint(site: Site, inquiry: Inquiry, sources: Sources, tell: Calla
         turbines=turbines_then(house, rows, records.permitted(*then_s), records.audit(*then_s)),
         level_db=level_db,
         measured=measured_in(log, survey, complaint.start_s),
-        course=Course(
-            recording.time_s_n[charted], recording.interval_s, winds.speed_ms_n[charted],
-            house.level_db_n(charted), log,
-        ),
+        course=Course(recording.time_s_n[charted], recording.interval_s, house.level_db_n(charted), log),
         past=Past(listed, len(like), searched),
         pattern=_pattern(inquiry, house, winds),
         survey=survey,

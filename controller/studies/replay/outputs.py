@@ -39,18 +39,17 @@ def replay_into(
         finally:
             partial.unlink(missing_ok=True)
         if site.standard.follows_wind:
-            titles = {receiver.name: receiver.title for receiver in site.receivers}
-            write_csv(folder / "classes.csv", CLASS_COLUMNS.split(), class_rows(result.classes, titles))
+            write_csv(
+                folder / "classes.csv",
+                CLASS_COLUMNS.split(),
+                class_rows(result.classes, site.receiver_titles),
+            )
         else:
             (folder / "classes.csv").unlink(missing_ok=True)
         _write_periods(folder / "hours.csv", site, result.periods)
         _write_periods(folder / "days.csv", site, result.days)
-        titles = {turbine.name: turbine.title for turbine in site.turbines}
-        write_csv(
-            folder / "breaches.csv",
-            BREACH_COLUMNS.split(),
-            breach_rows(result.audit.breaches, titles, site.zone),
-        )
+        breaches = breach_rows(result.audit.breaches, site.turbine_titles, site.zone)
+        write_csv(folder / "breaches.csv", BREACH_COLUMNS.split(), breaches)
         (folder / "summary.json").write_text(
             json.dumps(summary(site, result), indent=2) + "\n", encoding="utf-8"
         )

@@ -7,7 +7,7 @@ import pytest
 
 from connectors.journal.verification import verify
 from model.errors import InputError
-from model.records.alarm import Fault
+from model.records.alarm import AlarmEvent, Fault
 from model.records.snapshot import Override
 from tests.support.rig import Rig, live_site_data
 
@@ -49,7 +49,7 @@ async def test_a_restart_keeps_budget_alarms_overrides_and_the_open_ten_minutes(
     night_s = rig.at("2026-01-10T22:00")
     assert rig.journal.gaps() == [(night_s + 295, night_s + 500)]
     assert [interval.seen_s for interval in rig.journal.intervals(night_s)] == [295 + 100]
-    assert len([event for event in rig.journal.alarm_events() if event.kind == "louder"]) == 1
+    assert len([event for event in rig.journal.records(AlarmEvent) if event.kind == "louder"]) == 1
     assert verify(rig.data_dir).problems == []
 
 
