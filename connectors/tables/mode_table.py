@@ -25,6 +25,7 @@ MAX_EDGES = 200
 _CONDITIONS = tuple(field.name for field in fields(TableRow) if field.name not in ("modes", "line"))
 _CLOCK, _WEATHER = _CONDITIONS[:4], _CONDITIONS[4:]
 _NOTES = ("note", "notes", "comment", "remark", "bemerkung", "kommentar", "remarque")
+_STOPS = ("arrêt", "arret", "stopp", "abschaltung")
 _EMPTY = ("", "-", "–")
 # A workbook gives a time of day its seconds, and one of 24:00 the first day of its calendar.
 _TIME = re.compile(r"(?:(?:1899|1900)-\d\d-\d\d[ T])?(\d\d?)[:h](\d\d)(?::00)?")
@@ -91,7 +92,8 @@ def _turbine_headings(site: Site, table: Table, conditions: list[str]) -> dict[i
         ):
             raise InputError(
                 f"the column {heading[:60]!r} is no turbine of the site and no condition",
-                f"Head it with a turbine ({listed}), with one of {', '.join(_CONDITIONS)}, or with note.",
+                f"Head it with a turbine ({listed}), with one of {', '.join(_CONDITIONS)}, or with note. "
+                "A table with a column for each wind speed must be turned, so that each speed is a row.",
                 where,
             )
     if not found:
@@ -103,6 +105,7 @@ def _modes(site: Site, t: int, table: Table, heading: str) -> list[str | None]:
     turbine = site.turbines[t]
     names = [*(mode.name for mode in site.type_of(turbine).modes), STOP]
     known: dict[str, str | None] = dict.fromkeys(_EMPTY)
+    known |= dict.fromkeys(_STOPS, STOP)
     known |= {mode_key(name): name for name in names}
     texts = table.texts(heading)
     for n, text in enumerate(texts):

@@ -139,7 +139,7 @@ def _permit_lines(site: "Site", result: "ReplayResult") -> list[str]:
         line for line in (result.standing, result.assumed_mode and assumption(result.assumed_mode)) if line
     ]
     if (result.as_recorded or result.audit.breaches) and (answer := audit_answer(result.audit, wording)):
-        lines += [f"{answer[1]}.", *audit_lines(result.audit, site.turbine_titles, wording)]
+        lines += [f"{answer[1]}.", *audit_lines(site, result.audit, site.turbine_titles, wording)]
     return lines
 
 
@@ -147,23 +147,28 @@ def _lines(site: "Site", result: "ReplayResult") -> list[str]:
     from dashboards.reports.classes import Classes
     from dashboards.reports.wording import Wording
     from dashboards.reports.year import YearView
+    from model.records.night import is_assumed
 
     labels = {
         "unconstrained": "without limits",
-        "fixed_plan": "best fixed plan",
+        "fixed_plan": "best fixed plan" if result.fixed_plan_holds else "quietest modes",
         "hindsight": "best in hindsight",
         "present_table": "present table",
-        "table": "fixed table",
+        "table": "other table",
+        "recorded": "in enforced hours" if result.years else "produced at night",
     }
     lines = [f"{result.hours_exceeded} of {len(result.periods)} rating periods exceeded."]
+    if assumed := sum(period.exceeded and is_assumed(period) for period in result.periods):
+        lines.append(f"Of these, {assumed} rest in part on assumed levels, and only cannot be ruled out.")
     if by_wind := site.standard.follows_wind:
         lines = list(Classes(result.classes, site.receiver_titles, Wording()).lines())
-    for year in result.years:
-        lines += YearView.of(site, year, Wording("en", site.zone)).lines()
+    if result.years:
+        views = (YearView.of(site, year, Wording("en", site.zone)) for year in result.years)
+        lines = [line for view in views for line in view.lines()]
     for key, mwh in result.energy_mwh.items():
         money = f"{result.money[key]:>14,.0f} {result.currency}" if result.money else ""
         lines.append(f"  {labels.get(key, key):<18}{mwh:>12.1f} MWh{money}")
-    if result.won_back is not None and result.won_back >= 0:
+    if result.won_back is not None and result.won_back >= 0 and not result.hours_exceeded:
         today = (
             "best plan in hindsight"
             if result.compared_with == "hindsight"
@@ -172,7 +177,7 @@ def _lines(site: "Site", result: "ReplayResult") -> list[str]:
         lines.append(f"Control wins back {result.won_back:.1%} of what the {today} loses.")
     if result.table_hours_exceeded is not None:
         what = "classes of wind" if by_wind else "rating periods"
-        lines.append(f"The table exceeds {result.table_hours_exceeded} {what}.")
+        lines.append(f"The other table, that of --table, exceeds {result.table_hours_exceeded} {what}.")
     if not result.as_recorded:
         changes = result.mode_changes / result.nights / len(result.mode_hours)
         lines.append(f"{changes:.1f} mode changes per turbine and {'day' if result.years else 'night'}.")

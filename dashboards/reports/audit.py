@@ -6,10 +6,12 @@ from typing import Any
 
 from dashboards.reports.wording import Tone, Wording
 from model.iso_time import write_time
+from model.permit.narrow_rows import narrow_rows
 from model.permit.permit import NIGHT_CEILING
 from model.phrase import Phrase
 from model.records.audit import Audit, Breach, Proof
 from model.site.mode_table import PERMITTED
+from model.site.site import Site
 
 BREACH_COLUMNS = (
     "start end turbine label duration_s mode permitted proof wind_ms direction_deg power_kw line condition"
@@ -41,7 +43,7 @@ def audit_answer(audit: Audit, _: Wording) -> tuple[Tone, str] | None:
     return None
 
 
-def audit_lines(audit: Audit, titles: Mapping[str, str], _: Wording) -> Iterator[str]:
+def audit_lines(site: Site, audit: Audit, titles: Mapping[str, str], _: Wording) -> Iterator[str]:
     above_s = {name: audit.above_s(name) for name in audit.seconds}
     above = [
         f"{titles.get(name, name)} {_.duration(seconds)}" for name, seconds in above_s.items() if seconds
@@ -61,6 +63,8 @@ def audit_lines(audit: Audit, titles: Mapping[str, str], _: Wording) -> Iterator
         yield _(
             "For {duration} nothing shows the mode of a restricted turbine.", duration=_.duration(seconds)
         )
+    if narrow := narrow_rows(site):
+        yield _(narrow)
 
 
 def assumption(mode: str) -> Phrase:
@@ -105,12 +109,12 @@ def breach_rows(
         )  # fmt: skip
 
 
-def audit_context(audit: Audit, titles: Mapping[str, str], _: Wording) -> dict[str, Any]:
+def audit_context(site: Site, audit: Audit, titles: Mapping[str, str], _: Wording) -> dict[str, Any]:
     """What `audit.html` reads."""
     return {
         "audit": audit,
         "answer": audit_answer(audit, _),
-        "lines": list(audit_lines(audit, titles, _)),
+        "lines": list(audit_lines(site, audit, titles, _)),
         "titles": titles,
         "proofs": PROOF_TERMS,
         "row_of": lambda breach: broken_row(breach, _),

@@ -65,7 +65,7 @@ class Classes:
         _ = self._
         known = [one for one in self._classes if one.period == period and one.wind_ms is not None]
         winds = Axis.around(
-            [(one.wind_ms or 0) + edge for one in known for edge in (-0.5, 0.5)],
+            [max((one.wind_ms or 0) + edge, 0) for one in known for edge in (-0.5, 0.5)],
             label=_("Standardised wind at 10 m, m/s"),
             wording=_,
             ticks=8,

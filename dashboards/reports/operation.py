@@ -40,7 +40,7 @@ def render_report(evidence: Evidence, annexes: Sequence[Annex], wording: Wording
         invented=invented_in(evidence),
         title=title_of(evidence.scope, wording),
         finding=finding(evidence, levels, wording),
-        permit=audit_context(evidence.audit, evidence.turbines, wording),
+        permit=audit_context(evidence.site, evidence.audit, evidence.turbines, wording),
         tables=_tables(evidence),
         recorded=any(night.recorded for night in evidence.nights),
         levels=levels,

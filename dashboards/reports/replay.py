@@ -24,7 +24,7 @@ def render_replay(site: Site, result: ReplayResult) -> str:
         site=site,
         result=result,
         verdict=judge_replay(site, result),
-        permit=audit_context(result.audit, turbines, wording),
+        permit=audit_context(site, result.audit, turbines, wording),
         assumed=result.assumed_mode and assumption(result.assumed_mode),
         levels=Levels(site, replayed_nights(site, result), receivers, wording),
         classes=Classes(result.classes, receivers, wording) if site.standard.follows_wind else None,

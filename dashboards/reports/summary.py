@@ -115,7 +115,8 @@ def summarise(evidence: Evidence, _: Wording) -> dict[str, Any]:
     title = f"{evidence.site.title}: {title_of(evidence.scope, _)}"
     text = [title, _(invented)] if (invented := invented_in(evidence)) else [title]
     if answer := audit_answer(evidence.audit, _):
-        text += [answer[1], *(f"- {line}" for line in audit_lines(evidence.audit, evidence.turbines, _))]
+        lines = audit_lines(evidence.site, evidence.audit, evidence.turbines, _)
+        text += [answer[1], *(f"- {line}" for line in lines)]
     text += [found.headline, *(f"- {line}" for line in found.lines)]
     year = year_view(evidence, _)
     if recorded and evidence.classes is None and not year:

@@ -47,6 +47,14 @@ class YearView:
                     receiver=self._receiver(level.receiver),
                     limit=_.short_number(level.limit_db),
                 )
+            if others := [self._receiver(r.receiver) for r in limited if r.exceeded and r is not level]:
+                yield _("Over their limits too: {receivers}.", receivers=", ".join(others))
+            if period.unseen_s:
+                yield _(
+                    "{level}: for {duration} the level of at least one turbine is assumed.",
+                    level=self.title(period.kind),
+                    duration=_.duration(period.unseen_s),
+                )
         if any(period.end_s - period.start_s < 364 * DAY_S for period in self.record.periods):
             yield _("That is the mean of only a part of the year.")
         for budget in fullest(self.standing.budgets) if self.standing else ():
@@ -57,11 +65,10 @@ class YearView:
                 receiver=self._receiver(budget.receiver),
                 expected=_.percent(budget.expected_used),
             )
-        of_periods_s = max((period.unseen_s for period in self.record.periods), default=0)
-        if unseen_s := self.standing.unseen_s if self.standing else of_periods_s:
+        if self.standing and self.standing.unseen_s:
             yield _(
                 "For {duration} of the year the level of at least one turbine is assumed.",
-                duration=_.duration(unseen_s),
+                duration=_.duration(self.standing.unseen_s),
             )
 
     def rated_rows(self, period: RatedPeriod) -> Iterator[list[Cell]]:

@@ -54,6 +54,10 @@ class ReplayResult:
     """The best fixed modes that hold each year in these very winds. Their energy is `hindsight`."""
     classes: Sequence[WindClass] = ()
     """Where the verdict is by class of wind: those of `periods` and `days`."""
+    fixed_plan_holds: bool = True
+    """False if no fixed plan holds the limits at any wind, and the quietest modes stand in for one."""
+    names_modes: bool = True
+    """As recorded: False if the files name no mode, and none is assumed."""
     by_table: bool = False
     """The limits follow the wind, so the site's table is the control and no rival to it."""
 

@@ -6,6 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from model.permit.loudness import FREE
+from model.permit.narrow_rows import narrow_rows
 from model.permit.permit import Permit
 from model.site.site import Site
 from model.turbines import Turbines
@@ -40,6 +41,7 @@ def permit_warnings(site: Site) -> Iterator[str]:
         if (own_c == FREE).all()
     ]:
         yield f"{name} names no mode for {', '.join(free)}."
+    yield from filter(None, [narrow_rows(site)])
     today = datetime.now(site.zone).date().isoformat()
     if past := [
         str(row.line)

@@ -35,8 +35,10 @@ def check_site(site: Site) -> SiteCheck:
     ]
     if site.control.operation == "monitor" and (missing or not site.receivers):
         lack = f"{listed(missing)} lacks power curves" if missing else "The site has no receivers"
-        unusable = f"{lack}, so it can be mapped but not planned, replayed or run."
-        return SiteCheck(warnings=[unusable, *_acoustic_warnings(site)])
+        audited = ", and audited by replay --as-recorded," * bool(site.receivers)
+        unusable = f"{lack}, so it can be mapped{audited} but not planned, simulated or run."
+        warnings = [unusable, *permit_warnings(site), *_acoustic_warnings(site)]
+        return SiteCheck(statements=list(table_statements(site)), warnings=warnings)
     acoustics.turbines.require_power_curves()
     budgets = Budgets(acoustics, enforced_only=True)
     fallbacks = fallbacks_of(budgets)

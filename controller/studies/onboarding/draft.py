@@ -69,8 +69,7 @@ class Draft:
         read += [(sheet, counted(count, "curve")) for sheet, count in self.curves]
         lines = []
         for sheet, what in read:
-            unused = f" (columns not used: {', '.join(sheet.unused())})" if sheet.unused() else ""
-            lines += [f"read {what} from {sheet.table.name}{unused}", *sheet.table.tally.lines()]
+            lines += [f"read {what} from {sheet.table.name}", *sheet.table.tally.lines()]
         return lines + [f"warning: {warning}" for warning in self.warnings]
 
 
@@ -96,6 +95,10 @@ def draft_site(request: Request) -> Draft:
         draft.curves = [add_curves(table, request.form, receivers.entries) for table in request.curves]
     else:
         draft.warnings.append("there are no receivers, so no limit applies; add them, or pass --receivers")
+    sheets = [places.sheet for places in tables] + [
+        sheet for sheet, _ in (*(modes.sheets if modes else ()), *draft.curves)
+    ]
+    draft.warnings += filter(None, (sheet.unused_warning() for sheet in sheets))
     return draft
 
 
@@ -180,7 +183,9 @@ def _check_rating(draft: Draft, name: str, rated_kw: float | None) -> None:
             draft.modes.name if draft.modes else str(draft.request.turbines),
         )
     if not curve_kw:
-        warning = f"the modes of {name} have no power_kw, which plan, replay and run need"
+        warning = (
+            f"the modes of {name} have no power_kw, which plan and run need, and replay without --as-recorded"
+        )
     elif rated_kw and abs(curve_kw / rated_kw - 1) > 0.1:
         warning = f"the modes of {name} reach {curve_kw:g} kW, but its turbines are rated at {rated_kw:g} kW"
     else:

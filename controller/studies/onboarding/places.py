@@ -26,22 +26,26 @@ _TURBINE_TEXTS = {
     ),
     "label": (),
     "type": ("turbine type", "model", "Typ", "Anlagentyp", "Typenbezeichnung"),
-    "loudest_night_mode": (),
+    "loudest_night_mode": ("night mode", "Betriebsmodus nachts", "Betriebsmodus Nacht", "Nachtmodus"),
     "fallback_mode": (),
 }  # fmt: skip
 _TURBINE_NUMBERS = {
-    "hub_height_m": ("hub height", "Nabenhöhe", "Nabenhoehe", "Nabenhöhe der Windenergieanlage"),
+    "hub_height_m": (
+        "hub height", "Nabenhöhe", "Nabenhoehe", "Nabenhöhe der Windenergieanlage",
+        "Hauteur de moyeu", "Hauteur du moyeu",
+    ),
     "rotor_diameter_m": (
         "rotor diameter", "diameter", "Rotordurchmesser", "Rotordurchmesser der Windenergieanlage",
+        "Diamètre du rotor", "Diamètre",
     ),
     "power_kw": (
         "rated power", "rated_power_kw", "Nennleistung", "Nettonennleistung der Einheit", "Nettonennleistung",
-        "Bruttoleistung der Einheit", "Bruttoleistung",
+        "Bruttoleistung der Einheit", "Bruttoleistung", "Puissance nominale", "Puissance",
     ),
     "yaw_offset_deg": ("yaw offset",),
 }  # fmt: skip
 RECEIVER_NAMES = (
-    "receiver", "receptor", "Immissionsort", "IO", "Bezeichnung", "id",
+    "receiver", "receptor", "Immissionsort", "IO", "Empfangspunkt", "Bezeichnung", "id",
     "location", "dwelling", "property", "house", "nom", "point", "lieu", "ZER", "habitation",
 )  # fmt: skip
 _RECEIVER_TEXTS = {
@@ -53,8 +57,26 @@ _RECEIVER_TEXTS = {
 }
 _RECEIVER_NUMBERS = {
     "height_m": ("height", "Aufpunkthöhe"),
-    "night_limit_db": ("night limit", "limit night", "limit", "limit_db", "IRW Nacht", "Richtwert Nacht"),
-    "day_limit_db": ("day limit", "limit day", "IRW Tag", "Richtwert Tag"),
+    "night_limit_db": (
+        "night limit",
+        "limit night",
+        "limit",
+        "limit_db",
+        "IRW Nacht",
+        "IRW nachts",
+        "Richtwert Nacht",
+        "Richtwert nachts",
+        "Planungswert Nacht",
+    ),
+    "day_limit_db": (
+        "day limit",
+        "limit day",
+        "IRW Tag",
+        "IRW tags",
+        "Richtwert Tag",
+        "Richtwert tags",
+        "Planungswert Tag",
+    ),
     "night_prior_load_db": (
         "night prior load",
         "prior load night",

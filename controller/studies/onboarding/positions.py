@@ -25,9 +25,29 @@ HEADINGS = {
         "Laengengrad",
         "Koordinate: Längengrad",
     ),
-    "x": ("easting", "east", "x_m", "UTM x", "UTM east", "UTM easting", "Rechtswert", "Ostwert", "Ost"),
-    "y": ("northing", "north", "y_m", "UTM y", "UTM north", "UTM northing", "Hochwert", "Nordwert", "Nord"),
-    "ground_m": ("ground", "elevation", "elevation_m", "altitude", "z", "ground level", "Geländehöhe"),
+    "x": ("easting", "east", "x_m", "UTM x", "UTM east", "UTM easting", "Rechtswert", "Ostwert", "Ost", "E"),
+    "y": (
+        "northing",
+        "north",
+        "y_m",
+        "UTM y",
+        "UTM north",
+        "UTM northing",
+        "Hochwert",
+        "Nordwert",
+        "Nord",
+        "N",
+    ),
+    "ground_m": (
+        "ground",
+        "elevation",
+        "elevation_m",
+        "altitude",
+        "z",
+        "ground level",
+        "Geländehöhe",
+        "Höhe ü. M.",
+    ),
 }
 
 _MARGIN_DEG = 5

@@ -42,7 +42,7 @@ class Sheet:
 
     def require(self, key: str, remedy: str = "") -> None:
         if self.column(key, is_needed=True) is None:
-            raise self.table.lacks(*self._headings[key], remedy=remedy)
+            raise self.table.lacks(*self._headings[key], remedy=remedy or f"Head the right one {key}.")
 
     def texts(self, key: str) -> list[str]:
         """Empty where the column or the cell is, or where the cell holds a dash."""
@@ -64,6 +64,13 @@ class Sheet:
 
     def unused(self) -> list[str]:
         return [column for column in self.table.columns if column and column not in self.used]
+
+    def unused_warning(self) -> str | None:
+        """A limit or a permitted mode under an unknown heading would be lost unseen."""
+        unused = ", ".join(self.unused())
+        free = [key for key, names in self._headings.items() if self.used.isdisjoint(names)]
+        hint = f". If one matters, give it its heading: {', '.join(free)}" * bool(free)
+        return f"columns not used in {self.table.name}: {unused}{hint}" if unused else None
 
 
 def present(values: Mapping[str, object]) -> dict[str, object]:

@@ -37,8 +37,9 @@ def enforcing(budgets: Budgets, permit: Permit, step_s: float) -> tuple[Site, li
 def _on_the_comparison(site: Site) -> Iterator[Phrase]:
     if site.standard.follows_wind:
         yield Phrase(
-            "Only the permitted modes hold these limits. The energies are those of the nights; "
-            "plan --table gives the loss of a whole year, days included."
+            "Under this rule the controller only follows the mode table. It leaves a quiet row a little "
+            "late, which costs some energy. The energies are those of the nights; plan --table gives the "
+            "loss of a whole year, days included."
         )
         return
     if site.rules.corrections.use == "raise_only":

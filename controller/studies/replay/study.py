@@ -41,6 +41,7 @@ STEP_S = 60.0
 _KWS_PER_MWH = 3.6e6
 # Starting a process takes about as long as playing this many steps of one turbine.
 _STEPS_PER_PROCESS = 100_000
+_NO_FIXED_PLAN = Phrase("No fixed plan holds permit_db, so the quietest modes stand in for one.")
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,10 @@ class Replay:
             self._step_s = math.gcd(round(options.step_s * 1000), round(recording.interval_s * 1000)) / 1000
             if recording.mode_nt is None:
                 self._assumptions.append(
-                    Phrase("The files name no modes, so each turbine is rated in its loudest one.")
+                    Phrase(
+                        "No column of modes was found, so each turbine is rated in its loudest one. If the "
+                        "files have one, name it in scada_files.columns.mode."
+                    )
                 )
         else:
             replayed, notes = enforcing(self._budgets, self._permit, self._step_s)
@@ -175,6 +179,8 @@ class Replay:
             currency=self._prices.currency if self._prices else None,
             standing=standing_note(self._permit, self._recording) if options.as_recorded else None,
             assumed_mode=self._prepared.assumed_mode,
+            fixed_plan_holds=_NO_FIXED_PLAN not in self._assumptions,
+            names_modes=not options.as_recorded or self._recording.mode_nt is not None,
             by_table=self._budgets.site.standard.follows_wind,
         )
 
@@ -185,9 +191,7 @@ class Replay:
         try:
             return fixed_plan(Budgets(self._budgets.acoustics, enforced_only=True, use="none"), energy_tm)
         except SiteError:
-            self._assumptions.append(
-                Phrase("No fixed plan holds permit_db, so the quietest modes stand in for one.")
-            )
+            self._assumptions.append(_NO_FIXED_PLAN)
             return self._budgets.quietest_t(plannable_tm(self._budgets))
 
     def _periods(self, span: Period) -> tuple[list[list[Period]], list[tuple[CriterionGroup, list[Period]]]]:

@@ -40,6 +40,7 @@ class _Notes:
     emission: dict[float, tuple[MeanEmission, ...]] = field(default_factory=dict)
     unenforced: list[RatedPeriod] = field(default_factory=list)
     hindsight_t: Ints | None = None
+    last: State | None = None
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class _YearPlayer(Player):
         return sorted(self._rate(trace, enforced), key=lambda period: period.start_s)
 
     def watch(self, state: State) -> None:
-        course = self.notes.course
+        course, self.notes.last = self.notes.course, state
         if self.controller and not (course and state.time_s < course[-1].time_s + DAY_S):
             course += filter(None, [self.controller.year(state)])
             self.notes.day_done()
@@ -112,6 +113,8 @@ class YearReplay(Replay):
         notes, turbines = self._player.notes, self._turbines
         notes.day_done = night_done
         result = super().run(trace, read, lambda: None)
+        if (controller := self._player.controller) and notes.last:
+            notes.course += filter(None, [controller.year(notes.last)])
         rated = [*result.periods, *notes.unenforced]
         years = tuple(
             YearRecord(

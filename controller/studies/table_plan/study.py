@@ -18,6 +18,7 @@ from controller.studies.table_plan.yields import modes_under, weibull_year, year
 from dashboards.forecast.table_layout import laid_out
 from model.acoustics.farm import FarmAcoustics
 from model.permit.permit import Permit
+from model.rating.calendars import DAY_S
 from model.records.recording import Recording
 from model.section import STOP
 from model.site.mode_table import ModeTable, TableRow
@@ -68,7 +69,10 @@ class PlannedTable:
         """For people, beside the CSV."""
         turbines, mwh = self.acoustics.turbines, self.yearly_mwh
         parts = [laid_out(turbines, b.situation.title, b.mode_wt, b.margin_db_wr) for b in self.blocks]
-        wind = "the files' wind" if self.recording else "a Weibull wind (8 m/s scale, shape 2)"
+        wind = "a Weibull wind (8 m/s scale, shape 2)"
+        if self.recording:
+            days = (self.recording.end_s - self.recording.start_s) / DAY_S
+            wind = "the files' wind" + f", scaled up from {days:.0f} days" * (days < 360)
         lines = [
             f"The table costs {mwh['unconstrained'] - mwh['table']:,.0f} of {mwh['unconstrained']:,.0f} MWh "
             f"a year ({self._lost('table'):.1%}) in {wind}."
@@ -124,7 +128,7 @@ def plan_by_wind(
     ]:
         notes.append(
             f"warning: only a stop of {', '.join(unstoppable)} holds some of the limits. Give the type a "
-            "stop_code, without which the table is refused, and plan again: more stops may then cost less."
+            "stop_code, without which enforce refuses the table, and plan again: more stops may cost less."
         )
     return PlannedTable(acoustics, table, recording, blocks, notes)
 

@@ -192,6 +192,15 @@ def test_as_recorded_without_modes_rates_the_loudest_whatever_the_power_suggests
     assert summary["hinted_mode_hours"] == {"T1": {"hush": 2}, "T2": {"hush": 2}}
 
 
+def test_without_modes_and_power_curves_the_data_are_not_called_missing(tmp_path):
+    data = site_data(control={"operation": "monitor"})
+    for mode in data["turbine_types"]["mill"]["modes"]:
+        del mode["power_kw"]
+    summary, _ = replay(tmp_path, data, scada_file(tmp_path, [(13, 1300, 0)] * 18), "--as-recorded", status=1)
+    assert "scada_files.columns.mode" in summary["assumptions"][0]
+    assert "are missing" not in (tmp_path / "out/report.html").read_text()
+
+
 def test_as_recorded_weighs_rows_that_do_not_divide_a_minute(tmp_path):
     scada = scada_file(tmp_path, [(13, 3000, 0), (2, 0, 0)] * 60, interval_s=90)
     summary, _ = replay(tmp_path, site_data(), scada, "--as-recorded")

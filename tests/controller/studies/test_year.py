@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from connectors.journal.verification import verify
-from tests.controller.decision.test_year import RULES, yearly
+from tests.controller.decision.year_rig import RULES, yearly
 from tests.support import synthetic_sound as made_up
-from tests.support.command import run
+from tests.support.command import quietwind, run
 from tests.support.permits import recording_of
 from tests.support.rig import Rig, live_site_data
 from tests.support.sites import make_site, site_data, write_site
@@ -60,6 +60,16 @@ def test_a_replay_across_new_year_holds_both_parts_and_uses_them_up(rule):
     assert len(trace) == 2 * 12 * (720 if rule == "lsv" else 1440)
     assert sum("cover only part of the year" in line for line in summary["assumptions"]) == 2
     assert (summary["outcome"], summary["hours_exceeded"]) == ("kept", 0)
+    assert "of those modes&#39; loss won back" in Path("out/report.html").read_text()
+
+
+def test_a_recorded_year_names_every_house_over_its_limit_and_the_assumed_time_of_each_level():
+    export("2025-03-01T07:00", np.full(2 * 144, 12.0))
+    write_site(Path("site.yaml"), quick("lsv"))
+    said = quietwind("replay", "site.yaml", "scada.csv", "--as-recorded", "--out", "out").stdout
+    said = " ".join(said.split())
+    assert "at north, against a limit of 45. Over their limits too: east." in said
+    assert "Nights of the year: for 24 h the level" in said and "Days of the year: for 24 h the level" in said
 
 
 def test_no_budget_is_spent_on_hours_that_earn_nothing():

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.controller.decision.test_year import yearly
+from tests.controller.decision.year_rig import yearly
 from tests.dashboards.operator.conftest import DESKTOP, PHONE
 from tests.support.rig import live_site_data
 from tests.support.watched_farm import watched_farm

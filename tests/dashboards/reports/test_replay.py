@@ -39,11 +39,18 @@ def test_it_shows_energy_the_loudest_hours_and_the_modes():
     assert "No fallback mode is stated." in page.text
 
 
+def test_nothing_is_won_back_over_a_limit_and_quietest_modes_are_no_plan_that_holds():
+    page = show(one_loud_hour(41.0), fixed_plan_holds=False)
+    assert "25.0 %" not in page.text
+    assert page.row("Quietest modes")[0] == "1,000.0"
+    assert "No fixed plan holds the limits" in page.text and "keeps each turbine in one mode" not in page.text
+
+
 def test_a_fixed_table_is_shown_with_the_hours_that_it_exceeds():
     energy = {"unconstrained": 1200.0, "fixed_plan": 1000.0, "controlled": 1050.0, "table": 1080.0}
     page = show(rated(SITE, *WEEK), energy_mwh=energy, table_hours_exceeded=3)
-    assert page.row("Fixed table")[:2] == ["1,080.0", "120.0"]
-    assert "Fixed table Night hours over a limit: 3 of 56." in page.text
+    assert page.row("The other table")[:2] == ["1,080.0", "120.0"]
+    assert "The other table Night hours over a limit: 3 of 56." in page.text
 
 
 @pytest.mark.parametrize(
@@ -70,7 +77,7 @@ def test_rounding_never_moves_a_level_across_its_limit(level_db, limit_db, excee
 )
 def test_as_recorded_says_no_more_than_the_records_show(level_db, unseen_s, hints, tone, headline):
     periods = one_loud_hour(level_db, unseen_s=lambda start_s: unseen_s * (start_s == LOUD_S))
-    page = show(periods, **RECORDED, hinted_mode_hours=hints)
+    page = show(periods, **RECORDED, hinted_mode_hours=hints, names_modes=hints is None)
     assert (page.tone, page.headline) == (tone, headline)
     assert ("are missing" in page.text) == (unseen_s == 600)
     assert ("A hint only" in page.text) == (hints is not None)

@@ -126,11 +126,26 @@ def test_a_house_without_a_ground_height_is_not_put_at_sea_level(init):
     assert "ground_m of north" in said
 
 
-def test_a_column_that_is_not_used_is_named(init):
-    assert (
-        "not used: prior lod"
-        in init(receivers=RECEIVERS.replace("area", "area,prior lod").replace("mixed", "mixed,35"))[1]
+def test_a_column_that_is_not_used_is_named_with_the_headings_that_it_could_have(init, tmp_path):
+    said = init(receivers=RECEIVERS.replace("area", "area,prior lod").replace("mixed", "mixed,35"))[1]
+    assert "warning: columns not used in" in said and "receivers.csv: prior lod. If one matters" in said
+    assert "night_prior_load_db" in said and " area," not in said
+    assert "TO CHECK: columns not used" in (tmp_path / "farm.yaml").read_text()
+
+
+def test_limits_and_night_modes_as_permits_head_them(init):
+    site, said = init(
+        turbines="WEA;E;N;Hauteur de moyeu (m);Diamètre du rotor;Betriebsmodus nachts\n"
+        "T1;500000;5761000;100;90;soft\n",
+        receivers="Empfangspunkt;E;N;IRW tags;IRW nachts\nEP 1;500000;5762000;55;37\n",
     )
+    assert (site.turbines[0].loudest_night_mode, site.receivers[0].night_limit_db) == ("soft", 37)
+    assert "not used" not in said
+
+
+def test_a_missing_column_is_not_answered_with_an_option_that_init_lacks(init):
+    with pytest.raises(InputError, match=r"Head the right one name\.$"):
+        init(receivers=RECEIVERS.replace("name", "Ort"))
 
 
 def test_the_example_modes_are_marked_as_invented(init, tmp_path):
