@@ -46,14 +46,14 @@ def read_mast(
         columns = _speed_columns(table)
         if not heights_m:
             if len(columns) < 2:
-                raise _no_column(table, "wind speeds at two heights")
+                raise _no_column(table, Phrase("no heading names wind speeds at two heights"))
             heights_m.extend((min(columns), max(columns)))
         for key, height_m, name in zip(_KEYS, heights_m, named, strict=True):
             column = table.find(name or key)
             if column is None and name:
                 raise NoTable.because(table.lacks(name, remedy=f"Correct masts.0.{key[5:-3]}_column."))
             if column is None and height_m not in columns:
-                raise _no_column(table, f"the wind speed at {height_m:g} m")
+                raise _no_column(table, Phrase("no heading names the wind speed at {m:g} m", m=height_m))
             if column is None:
                 column, *others = columns[height_m]
                 if others:
@@ -91,9 +91,9 @@ def _speed_columns(table: Table) -> dict[float, list[str]]:
     return columns
 
 
-def _no_column(table: Table, what: str) -> NoTable:
+def _no_column(table: Table, cause: Phrase) -> NoTable:
     return NoTable(
-        f"no heading names {what}",
+        cause,
         "List the mast under masts, with low_m, high_m, low_column and high_column.",
         table.name,
     )

@@ -24,6 +24,7 @@ from connectors.tables.numbers import MISSING_WORDS
 from connectors.tables.table import NoTable, Table
 from model.arrays import Bools
 from model.errors import InputError
+from model.phrase import Phrase
 
 _LONGEST_HEADING = 20_000
 _WIDEST_GROUP = 400
@@ -35,8 +36,8 @@ def outline(name: str, rows: Sequence[Row], expected: Collection[str]) -> tuple[
     header, score = find_header(rows, expected)
     if not score:
         if not any(cell.strip() for row in rows for cell in row):
-            raise NoTable("is empty", "Export it again.", name)
-        raise NoTable("has no row of column headings", "Add a row that names the columns.", name)
+            raise NoTable(Phrase("is empty"), "Export it again.", name)
+        raise NoTable(Phrase("has no row of column headings"), "Add a row that names the columns.", name)
     first = header + 1
     while first < header + 3 and _continues_headings(rows, header, first):
         first += 1

@@ -18,6 +18,7 @@ from model.site.table_format import TableFormat
 
 Result = TypeVar("Result")
 
+_NO_TABLE = Phrase("holds no table")
 _UNSET = TableFormat()
 
 
@@ -61,7 +62,7 @@ def read_each(
             try:
                 table = _split_further(load(expect), expect)
                 if not (rows := len(table)):
-                    raise NoTable("has no rows below its headings", "Export it again.", table.name)
+                    raise NoTable(Phrase("has no rows below its headings"), "Export it again.", table.name)
                 table.form, table.settings, table.expected = form, settings, expect
                 _take_named_columns(table)
                 results.append(read(table))
@@ -69,14 +70,16 @@ def read_each(
             except NoTable as error:
                 passed.append((rows, error.with_traceback(None)))
         if len(results) + len(passed) == before:
-            passed.append((0, NoTable("holds no table", SAVE_AS, str(path))))
+            passed.append((0, NoTable(_NO_TABLE, SAVE_AS, str(path))))
     if not results and not passed:
         raise InputError("no file is given", "Name at least one.")
     if not results:
         # The longest table is the one that was meant.
         raise max(passed, key=lambda pair: pair[0])[1]
     for _, reason in passed:
-        tally.warn(Phrase("passed over {file}: {cause}", file=reason.where, cause=reason.cause))
+        # A report repeats the warning, so its cause must be one that can be translated.
+        cause = reason.cause if isinstance(reason.cause, Phrase) else _NO_TABLE
+        tally.warn(Phrase("passed over {file}: {cause}", file=reason.where, cause=cause))
     return results
 
 

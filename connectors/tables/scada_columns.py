@@ -168,7 +168,7 @@ def _file_block(site: Site, table: Table, names: TurbineNames, columns: dict[str
         t = names.in_file_name(table.name)
     if t is None and len(site.turbines) > 1:
         raise NoTable(
-            "neither a column nor the file's name says which of the site's turbines this is",
+            Phrase("neither a column nor the file's name says which of the site's turbines this is"),
             "Name the column in scada_files.columns.turbine, or put the turbine's name in the file's name.",
             table.name,
         )

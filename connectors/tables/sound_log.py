@@ -18,6 +18,7 @@ from connectors.tables.tally import Tally
 from connectors.tables.time_columns import TIME_NAMES
 from model.arrays import Floats
 from model.errors import InputError
+from model.phrase import Phrase
 from model.records.sound_log import PERCENTILE_NAMES, PERCENTILE_SIGNALS, SoundLog
 from model.site.table_format import TableFormat
 from model.third_octaves import a_weighting_db
@@ -141,7 +142,11 @@ def _lacks_level(table: Table, percentile: int | None, percentiles: dict[int, st
     needed = PERCENTILE_NAMES[percentile] if percentile else "LAeq"
     if percentiles:
         return NoTable(
-            f"holds {' and '.join(percentiles.values())}, but this measurement needs the {needed}",
+            Phrase(
+                "holds {held}, but this measurement needs the {needed}",
+                held=", ".join(percentiles.values()),
+                needed=needed,
+            ),
             f"Export the {needed} from the meter. One cannot be worked out from the other.",
             table.name,
         )

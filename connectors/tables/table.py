@@ -136,7 +136,9 @@ class Table:
         listed = ", ".join(named[:15]) + ", ..." * (len(named) > 15)
         hint = f"Did you mean {by_key[close[0]]!r}?" if close else f"The columns are: {listed}."
         return InputError(
-            f"has no column {names[0]!r}", f"{hint} {remedy or self.naming(names[0])}", self.name
+            Phrase("has no column {name!r}", name=names[0]),
+            f"{hint} {remedy or self.naming(names[0])}",
+            self.name,
         )
 
     def _unknown(self) -> list[str]:

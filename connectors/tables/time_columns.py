@@ -85,8 +85,9 @@ def _by_content(table: Table, remedy: str) -> list[str]:
     found = [n for n, cell in enumerate(middle) if _WHOLE.search(str(cell)[:60])]
     found = [n for n in found if not names_an_end(table.columns[n])] or found
     if len(found) > 1:
-        choices = " and ".join(repr(table.columns[n] or f"column {n + 1}") for n in found[:4])
-        raise NoTable(f"{choices} could each be the time", remedy, table.name)
+        *others, last = (repr(table.columns[n] or f"column {n + 1}") for n in found[:4])
+        cause = Phrase("{others} and {last} could each be the time", others=", ".join(others), last=last)
+        raise NoTable(cause, remedy, table.name)
     for n in found:
         table.rename(n, table.columns[n] or f"column {n + 1}")
     return [table.columns[n] for n in found]

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from dashboards.reports.wording import Wording
 from model.errors import InputError
 from tests.connectors.tables.export import HEADER, LOCAL, POWER, WIND, YAW, assert_right, read, rows, text
 from tests.connectors.tables.test_saved_ways import workbook, zipped
@@ -45,6 +46,15 @@ def test_a_log_of_events_does_not_set_the_steps(tmp_path):
     recording, report = read(tmp_path, zipped(**{"a.csv": events, "b.csv": text()}))
     assert_right(recording)
     assert recording.mode_nt is None and "passed over" in report.tally.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("other", "cause"),
+    [("", "ist leer"), ("a,b\n1,2\n", "hat keine Spalte 'wind_ms'"), ("<html>", "enthält keine Tabelle")],
+)
+def test_why_a_file_is_passed_over_can_be_said_in_german(tmp_path, other, cause):
+    _, report = read(tmp_path, zipped(**{"a.csv": other, "b.csv": text()}))
+    assert Wording("de")(report.tally.warnings[0]).endswith(cause)
 
 
 @pytest.mark.parametrize(
