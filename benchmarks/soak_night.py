@@ -50,7 +50,7 @@ class Hour(NamedTuple):
     cause_alarmed: bool
     """Whether any alarm was."""
     stopped: bool
-    """Whether quietwind stopped a turbine that nobody held in stop."""
+    """Whether quietwind stopped a turbine that nobody had held in stop."""
     unreadable: bool
     """Whether a mode could not be read for a time, which then counts as the loudest."""
     shortfall_db: float
@@ -87,6 +87,7 @@ class Night:
     def run(self) -> list[Hour]:
         farm, controller, cycle_s = self.farm, self._controller, self.site.control.cycle_s
         state, deaths = controller.start(), deque(self.deaths)
+        for_holds: set[int] = set()
         self._boot()
         while farm.time_s < self._night_s + self._hours * HOUR_S + cycle_s:
             self.schedule.apply()
@@ -94,7 +95,10 @@ class Night:
             self.periods += decision.periods
             self.alarms += decision.alarms
             held = self.people.held_in_stop(farm.time_s)
-            if any(mode == STOP and t not in held for t, mode in enumerate(decision.commanded)):
+            # A hold's stop stays the last command for as long as another system's stop forbids any other.
+            stopped = {t for t, mode in enumerate(decision.commanded) if mode == STOP}
+            for_holds = stopped & (for_holds | held)
+            if stopped - for_holds:
                 self.stops_s.append(farm.time_s)
             self.starts_while_held += sum(
                 t in held and o.mode not in (None, STOP) for t, o in enumerate(decision.orders)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
-from datetime import datetime
+from datetime import datetime, time
 from typing import Any, Self
 
 import numpy as np
@@ -104,12 +104,13 @@ class YearView:
             return []
         start_s, end_s = course[-1].start_s, course[-1].end_s
         first, last = (datetime.fromtimestamp(time_s, _.zone).date() for time_s in (start_s, end_s - 1))
+        midnight_s = datetime.combine(first, time(), _.zone).timestamp()
         days_axis, plots = Axis.days(first, last, _, ticks=6), []
         for budget in fullest(course[-1].budgets):
             days, used, expected = np.array(
                 [
                     (
-                        (standing.time_s - start_s) / DAY_S - 0.5,
+                        (standing.time_s - midnight_s) / DAY_S - 0.5,
                         100 * (each.used or 0),
                         100 * each.expected_used,
                     )

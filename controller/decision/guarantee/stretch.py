@@ -14,7 +14,7 @@ from model.farm_wind import wind_terms
 from model.turbines import UNKNOWN
 
 # Cycles this far apart miss gusts, so over this range the record goes from the mean to the louder sample.
-_GUSTS_UNSEEN_S = (30.0, 150.0)
+_GUSTS_UNSEEN_S = (30.0, 60.0)
 
 
 class Correction(NamedTuple):

@@ -385,7 +385,7 @@ def test_an_abandoned_part_is_exceeded_only_if_its_whole_period_was_lost(until, 
     assert max(level.rated_db for level in part.levels) > 42
 
 
-@pytest.mark.parametrize(("cycle_s", "louder_share"), [(30, 0.5), (60, 0.625), (180, 1)])
+@pytest.mark.parametrize(("cycle_s", "louder_share"), [(30, 0.5), (45, 0.75), (60, 1)])
 def test_the_record_leans_to_the_louder_of_two_samples_that_lie_far_apart(cycle_s, louder_share):
     timing = {"operation": "monitor", "cycle_s": cycle_s, "stale_after_s": 400, "watchdog_s": 400}
     rig = Rig(site(control=timing), "2025-03-04 21:48")
