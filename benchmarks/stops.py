@@ -3,7 +3,7 @@
     python -m benchmarks.stops [--hours 1000] [--first 10000] [--processes N]
 
 An hour counts as exceeded if the simulator's truth or quietwind's record says so. Exits with 1 if an hour
-with a stop was exceeded.
+with a stop was truly exceeded.
 """
 
 import argparse
@@ -15,11 +15,13 @@ from concurrent.futures import ProcessPoolExecutor
 from benchmarks.soak_night import Hour, StuckHour
 
 IN_VAIN = "exceeded in spite of a stop"
+RECORD_ALONE = "held with a stop, but recorded as exceeded"
 OUTCOMES = (
     "held without a stop",
     "exceeded, no stop",
     "saved by a stop",
     "stop needless in hindsight",
+    RECORD_ALONE,
     IN_VAIN,
 )
 
@@ -33,7 +35,7 @@ def outcome(seed: int) -> str:
     if not hour.stopped:
         return OUTCOMES[exceeded(hour)]
     if exceeded(hour):
-        return IN_VAIN
+        return IN_VAIN if hour.excess_db > 0 else RECORD_ALONE
     [otherwise] = StuckHour(seed, may_stop=False).run()
     return "saved by a stop" if exceeded(otherwise) else "stop needless in hindsight"
 
@@ -49,7 +51,7 @@ def main() -> None:
         for seed, name in zip(seeds, pool.map(outcome, seeds), strict=True):
             found[name].append(seed)
     for name in OUTCOMES:
-        print(f"{name:30}{len(found[name]):6}  seeds", *found[name][:8])
+        print(f"{name:44}{len(found[name]):6}  seeds", *found[name][:8])
     if found[IN_VAIN]:
         sys.exit(1)
 

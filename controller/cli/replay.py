@@ -52,8 +52,9 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Run recorded SCADA data through a simulated farm and the controller."""
-    from controller.studies.replay.processes import cores, warm_up
+    from controller.studies.replay.processes import collect_seldom, cores, warm_up
 
+    collect_seldom()
     if cores() > 1 and not as_recorded:
         warm_up()
 

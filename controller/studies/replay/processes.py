@@ -1,5 +1,6 @@
 """Plays nights on several cores. Importing this is cheap, so that `warm_up` can come first."""
 
+import atexit
 import gc
 import multiprocessing
 import multiprocessing.forkserver
@@ -22,6 +23,13 @@ _player: "Player | None" = None
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def collect_seldom() -> None:
+    """A replay makes millions of small objects and few cycles. Looking for those often only costs time."""
+    gc.set_threshold(200_000)
+    # Or the interpreter would search all that has been imported once more as it ends.
+    atexit.register(gc.freeze)
 
 
 def warm_up() -> BaseContext:
@@ -66,8 +74,7 @@ def _without_interrupts() -> Iterator[None]:
 def _adopt(player: "Player") -> None:
     global _player
     _player = player
-    # Or each full collection would go through all that has been imported.
-    gc.freeze()
+    collect_seldom()
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import chain
 from typing import BinaryIO
 
 import numpy as np
@@ -130,8 +131,11 @@ class Replay:
 
     def run(self, trace: BinaryIO, read: Sequence[str], night_done: Callable[[], None]) -> ReplayResult:
         trace.write(packed_header(self._player.columns))
-        nights = []
-        for played in self._play():
+        nights, playing = [], self._play()
+        first = next(playing)
+        # Other processes, if there are any, go on with the nights meanwhile.
+        days = tuple(self._rate_days(self._permit))
+        for played in chain([first], playing):
             trace.write(played.packed_trace)
             nights.append(played._replace(packed_trace=b""))
             night_done()
@@ -154,7 +158,6 @@ class Replay:
             {way: float(each[v]) / _KWS_PER_MWH for way, each in yields_v.items()} for v in (0, 1)
         )
         hinted = [night.hinted_s_tm for night in nights if night.hinted_s_tm is not None]
-        days = tuple(self._rate_days(self._permit))
         classes = turbines.site.standard.classes(periods + days)
         return ReplayResult(
             as_recorded=options.as_recorded,
