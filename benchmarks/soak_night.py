@@ -97,7 +97,8 @@ class Night:
             held = self.people.held_in_stop(farm.time_s)
             # A hold's stop stays the last command for as long as another system's stop forbids any other.
             stopped = {t for t, mode in enumerate(decision.commanded) if mode == STOP}
-            for_holds = stopped & (for_holds | held)
+            by_others = {t for t, each in enumerate(farm.turbines.values()) if each.externally_stopped}
+            for_holds = stopped & (for_holds | held) | for_holds & by_others
             if stopped - for_holds:
                 self.stops_s.append(farm.time_s)
             self.starts_while_held += sum(
