@@ -48,7 +48,8 @@ def test_hours_are_the_rated_periods_in_the_sites_time(farm):
     assert second["end"] == "2026-01-11T00:00:00+01:00"
     start_s = farm.rig.at("2026-01-10T22:00")
     truth_db = farm.rig.farm.truth.levels_db(farm.rig.acoustics, "permit", start_s, start_s + 3600)
-    assert first["rated_db"] == pytest.approx(truth_db[0], abs=0.2)
+    # At this cycle of 60 s the record takes the louder of two samples.
+    assert 0 <= first["rated_db"] - truth_db[0] < 0.3
     assert [row["end"] for row in rows(farm, "hours", kind="day", name="north")] == [first["start"]]
 
 
