@@ -15,8 +15,8 @@ from connectors.site_file.syntax import (
     has_value,
     is_word,
 )
-from connectors.site_file.values import USE_A_POINT, Key, follow, split_decimals
-from model.errors import InputError, SiteError
+from connectors.site_file.values import USE_A_POINT, follow, split_decimals
+from model.errors import InputError, Key, SiteError
 
 _SECRET_KEY = re.compile(r"pass|pwd|token|secret|credential|auth|api.?key|url|user|header", re.IGNORECASE)
 _REFERENCE = "`quietwind schema` describes every key."

@@ -17,8 +17,8 @@ from connectors.site_file.syntax import (
     Mistake,
     parse_tree,
 )
-from connectors.site_file.values import Key, follow, to_values
-from model.errors import InputError, SiteError
+from connectors.site_file.values import follow, to_values
+from model.errors import InputError, Key, SiteError
 from model.site.ground import with_ground
 from model.site.site import Site
 

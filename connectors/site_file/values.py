@@ -14,8 +14,7 @@ from connectors.site_file.syntax import (
     is_quoted,
     line_of,
 )
-
-Key = tuple[str | int, ...]
+from model.errors import Key
 
 USE_A_POINT = "Write decimals with a point, such as 40.5."
 

@@ -158,14 +158,16 @@ def _lines(site: "Site", result: "ReplayResult") -> list[str]:
         "table": "other table",
         "recorded": "in enforced hours" if result.years else "produced at night",
     }
-    lines = [f"{result.hours_exceeded} of {len(result.periods)} rating periods exceeded."]
-    if assumed := sum(period.exceeded and is_assumed(period) for period in result.periods):
-        lines.append(f"Of these, {assumed} rest in part on assumed levels, and only cannot be ruled out.")
-    if by_wind := site.standard.follows_wind:
-        lines = list(Classes(result.classes, site.receiver_titles, Wording()).lines())
+    by_wind = site.standard.follows_wind
     if result.years:
         views = (YearView.of(site, year, Wording("en", site.zone)) for year in result.years)
         lines = [line for view in views for line in view.lines()]
+    elif by_wind:
+        lines = list(Classes(result.classes, site.receiver_titles, Wording()).lines())
+    else:
+        lines = [f"{result.hours_exceeded} of {len(result.periods)} rating periods exceeded."]
+        if assumed := sum(period.exceeded and is_assumed(period) for period in result.periods):
+            lines.append(f"Of these, {assumed} rest in part on assumed levels, and only cannot be ruled out.")
     for key, mwh in result.energy_mwh.items():
         money = f"{result.money[key]:>14,.0f} {result.currency}" if result.money else ""
         lines.append(f"  {labels.get(key, key):<18}{mwh:>12.1f} MWh{money}")

@@ -57,8 +57,8 @@ class Draft:
     warnings: list[str] = field(default_factory=list)
     """What the user should check. The site file repeats them."""
 
-    def lines(self) -> list[str]:
-        """What was read."""
+    def sheets(self) -> list[tuple[Sheet, str]]:
+        """Each table that was read, and what it gave."""
         read: list[tuple[Sheet, str]] = [
             (self.turbines.sheet, counted(len(self.turbines.entries), "turbine"))
         ]
@@ -66,9 +66,12 @@ class Draft:
             read.append((self.receivers.sheet, counted(len(self.receivers.entries), "receiver")))
         if self.modes:
             read += [(sheet, counted(count, "mode")) for sheet, count in self.modes.sheets]
-        read += [(sheet, counted(count, "curve")) for sheet, count in self.curves]
+        return read + [(sheet, counted(count, "curve")) for sheet, count in self.curves]
+
+    def lines(self) -> list[str]:
+        """What was read."""
         lines = []
-        for sheet, what in read:
+        for sheet, what in self.sheets():
             lines += [f"read {what} from {sheet.table.name}", *sheet.table.tally.lines()]
         return lines + [f"warning: {warning}" for warning in self.warnings]
 
@@ -95,10 +98,7 @@ def draft_site(request: Request) -> Draft:
         draft.curves = [add_curves(table, request.form, receivers.entries) for table in request.curves]
     else:
         draft.warnings.append("there are no receivers, so no limit applies; add them, or pass --receivers")
-    sheets = [places.sheet for places in tables] + [
-        sheet for sheet, _ in (*(modes.sheets if modes else ()), *draft.curves)
-    ]
-    draft.warnings += filter(None, (sheet.unused_warning() for sheet in sheets))
+    draft.warnings += filter(None, (sheet.unused_warning() for sheet, _ in draft.sheets()))
     return draft
 
 
